@@ -17,21 +17,29 @@ parts:
       - file: notebooks/08_composite_qr
       - file: notebooks/09_theory
       - file: notebooks/10_tails
-  - caption: Beyond the paper
-    numbered: 1
-    chapters:
-      - file: notebooks/11_richer_dynamics
-      - file: notebooks/12_expected_shortfall
-      - file: notebooks/13_bootstrap
-      - file: notebooks/14_range_and_pooling
-      - file: notebooks/15_ten_days
-      - file: notebooks/16_which_method
-      - file: notebooks/17_your_own_data
   - caption: Reproducing the paper
     numbered: 1
     chapters:
-      - file: notebooks/18_replication
-      - file: notebooks/19_sp500_study
+      - file: notebooks/11_sp500_study
+      - file: notebooks/12_replication
+  - caption: Beyond the paper
+    numbered: 1
+    chapters:
+      - file: notebooks/13_richer_dynamics
+      - file: notebooks/14_expected_shortfall
+      - file: notebooks/15_bootstrap
+  - caption: A forecast to use
+    numbered: 1
+    chapters:
+      - file: notebooks/16_range_and_pooling
+      - file: notebooks/17_ten_days
+      - file: notebooks/18_portfolios
+      - file: notebooks/19_your_own_data
+  - caption: What forecasts best, and why
+    numbered: 1
+    chapters:
+      - file: notebooks/20_which_method
+      - file: notebooks/21_one_scale
   - caption: The methods in code
     chapters:
       - file: qgarch/model
@@ -43,6 +51,7 @@ parts:
       - file: qgarch/backtests
       - file: qgarch/band
       - file: qgarch/pooled
+      - file: qgarch/portfolios
   - caption: Assignments
     chapters:
       - file: assignments/a1_stationarity
@@ -63,10 +72,10 @@ parts:
   - caption: "Appendix: simulations and speed"
     numbered: 1
     chapters:
-      - file: notebooks/20_simulation_qr
-      - file: notebooks/21_simulation_constancy
-      - file: notebooks/22_simulation_cqr
-      - file: notebooks/23_speed
+      - file: notebooks/22_simulation_qr
+      - file: notebooks/23_simulation_constancy
+      - file: notebooks/24_simulation_cqr
+      - file: notebooks/25_speed
   - caption: "Appendix: the library"
     chapters:
       - file: book/api

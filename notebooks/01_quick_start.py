@@ -155,7 +155,7 @@ qgarch.forecast(y, [0.01, 0.05], method="pooled").round(2)
 # qgarch report prices.csv
 # ```
 #
-# With no file to hand, try `qgarch report --example nasdaq`. [Which method should I use?](16_which_method.ipynb) gives the evidence for this advice, and its limits.
+# With no file to hand, try `qgarch report --example nasdaq`. [Which method should I use?](20_which_method.ipynb) gives the evidence for this advice, and its limits.
 #
 # ## Summary
 #
@@ -164,7 +164,7 @@ qgarch.forecast(y, [0.01, 0.05], method="pooled").round(2)
 # - `rolling_forecast` makes each day's forecast from earlier days alone, and `backtest` tests the hits.
 # - For real use, start with `qgarch.forecast(y, taus, method="pooled")` or `qgarch report`.
 #
-# Next come [the standard methods](02_standard_methods.ipynb), from which {eq}`eq-quick-model` grows. To try your own prices, go straight to [Your own data](17_your_own_data.ipynb).
+# Next come [the standard methods](02_standard_methods.ipynb), from which {eq}`eq-quick-model` grows. To try your own prices, go straight to [Your own data](19_your_own_data.ipynb).
 #
 # ## Further reading
 #

@@ -155,7 +155,7 @@ assert np.allclose(w, qgarch.self_weights(y))
 # - It falls faster than any power of the lag. That keeps $W_t$ finite, and so the weights above zero, as long as $E|y_t|^s$ is finite for some $s > 0$.
 # - It falls, in the end, more slowly than $\beta^i$ for any $\beta < 1$. So whatever the persistence, the weights remember a crash for as long as the lag sum does, and $w_t m_t^3$ is bounded.
 #
-# These are arguments about the limit, and many other weights would satisfy them too. The first exercise shows what these ones do to the S&P 500's fit, and [a simulation](20_simulation_qr.ipynb#what-the-weights-buy) measures what they gain.
+# These are arguments about the limit, and many other weights would satisfy them too. The first exercise shows what these ones do to the S&P 500's fit, and [a simulation](22_simulation_qr.ipynb#what-the-weights-buy) measures what they gain.
 #
 # ## Finding the minimum
 #
@@ -253,7 +253,7 @@ assert np.allclose(fit.params, [omega, alpha, beta], atol=1e-4)
 print(f"omega {omega:.3f}, alpha {alpha:.3f}, beta {beta:.3f}")
 
 # %% [markdown]
-# `fit_qr` agrees. It [searches the same profile more cleverly](23_speed.ipynb).
+# `fit_qr` agrees. It [searches the same profile more cleverly](25_speed.ipynb).
 #
 # Is the estimate any good? We fit 300 samples and compare them with the truth.
 
@@ -332,7 +332,7 @@ assert np.isclose(windows[0][0].params["beta1"], 0.999)
 # %% [markdown]
 # In the right panel, the optimiser's answer depends on its start. In the left one it always finds the same valley, but the lowest point is at the very edge, $\beta_1 = 0.999$, where the lag sum is little more than a time trend. An exact minimum need not be a sensible one, so the library gives a `BoundaryWarning` for an estimate like this.
 #
-# The paper uses L-BFGS-B. To imitate it, `search="local"` descends from one start, a linear GARCH fitted by the normal likelihood. That is a different estimator, and [not always a worse one](20_simulation_qr.ipynb#the-search).
+# The paper uses L-BFGS-B. To imitate it, `search="local"` descends from one start, a linear GARCH fitted by the normal likelihood. That is a different estimator, and [not always a worse one](22_simulation_qr.ipynb#the-search).
 #
 # ## Standard errors
 #
@@ -412,9 +412,9 @@ assert (errors.mean() / estimates.std()).between(0.9, 1.1).all()
 assert covered.mean().between(0.92, 0.95).all()
 
 # %% [markdown]
-# On average the standard errors are within a tenth of the real spread, and the intervals cover the truth 92% to 95% of the time, a little less than they promise. [The simulation study](20_simulation_qr.ipynb#do-the-intervals-cover) tries harder cases.
+# On average the standard errors are within a tenth of the real spread, and the intervals cover the truth 92% to 95% of the time, a little less than they promise. [The simulation study](22_simulation_qr.ipynb#do-the-intervals-cover) tries harder cases.
 #
-# Equation {eq}`eq-density` can fail in two ways, and the library has a rule for each. On days when the two fits touch or cross, the density is set to zero, so those days add no information; if that happens on over a quarter of the days, you get a warning. And the bandwidth is capped at 90% of the distance from $\tau$ to 0 or 1. [The bootstrap](13_bootstrap.ipynb) avoids the density altogether.
+# Equation {eq}`eq-density` can fail in two ways, and the library has a rule for each. On days when the two fits touch or cross, the density is set to zero, so those days add no information; if that happens on over a quarter of the days, you get a warning. And the bandwidth is capped at 90% of the distance from $\tau$ to 0 or 1. [The bootstrap](15_bootstrap.ipynb) avoids the density altogether.
 #
 # ## The S&P 500
 #
@@ -444,7 +444,7 @@ assert ((real.params - published).abs() < real.std_err / 4).all()
 assert (real.std_err > [0.100, 0.075, 0.033]).all()
 
 # %% [markdown]
-# The published fit is not quite the minimum, but each estimate is within a quarter of our standard error, which changes no conclusion. Our standard errors are clearly larger than the paper's. [The simulation chapter](20_simulation_qr.ipynb#the-bandwidth) looks into why.
+# The published fit is not quite the minimum, but each estimate is within a quarter of our standard error, which changes no conclusion. Our standard errors are clearly larger than the paper's. [The simulation chapter](22_simulation_qr.ipynb#the-bandwidth) looks into why.
 #
 # ## Many levels, and crossing
 #

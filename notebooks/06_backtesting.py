@@ -319,7 +319,7 @@ assert (binom.sf(yearly.loc["QR", [2007, 2008]] - 1, 252, tau) < 0.025).all()
 # %% [markdown]
 # ### The paper's test on the S&P 500
 #
-# The paper forecasts the last 637 days of its sample, from windows of 1000 days, at three levels in each tail. [The chapter on that study](19_sp500_study.ipynb) compares our numbers with the paper's. Here we practise reading them. A handful of the 3822 fits would repeat the warning above, so we turn it off.
+# The paper forecasts the last 637 days of its sample, from windows of 1000 days, at three levels in each tail. [The chapter on that study](11_sp500_study.ipynb) compares our numbers with the paper's. Here we practise reading them. A handful of the 3822 fits would repeat the warning above, so we turn it off.
 
 # %%
 warnings.simplefilter("ignore", qgarch.BoundaryWarning)
@@ -344,9 +344,9 @@ assert small.index[small].tolist() == [(0.05, "dq_pvalue"), (0.95, "ind_pvalue")
 # %% [markdown]
 # ## One verdict from many tests
 #
-# [The command `qgarch report`](17_your_own_data.ipynb) must turn such a table into one word, and faces three traps.
+# [The command `qgarch report`](19_your_own_data.ipynb) must turn such a table into one word, and faces three traps.
 #
-# **The count can be arranged.** A forecast with [feedback](14_range_and_pooling.ipynb#feedback) widens after each hit and narrows on other days. In the long run it has the right number of hits, however badly it follows the risk. So the verdict never rests on Kupiec's test alone. It also asks whether any of three signals, known the evening before, predicts the hits: the recent hits, the forecast itself, and the forecast over the size of recent returns.
+# **The count can be arranged.** A forecast with [feedback](16_range_and_pooling.ipynb#feedback) widens after each hit and narrows on other days. In the long run it has the right number of hits, however badly it follows the risk. So the verdict never rests on Kupiec's test alone. It also asks whether any of three signals, known the evening before, predicts the hits: the recent hits, the forecast itself, and the forecast over the size of recent returns.
 #
 # **DQ rejects too often when hits are few.** One hit on a day with an extreme regressor is enough. So we replace each signal by its ranks, which have no extremes. If the forecasts are right, $\sqrt n$ times the correlation of hits and ranks is close to standard normal. Here is the third signal, for historical simulation.
 
@@ -365,7 +365,7 @@ verdict = judge(y, forecasts["historical"].to_frame(tau), None, 1).loc[tau]
 assert z > 4 and np.isclose(norm.isf(verdict["risk_pvalue"]), z)
 
 # %% [markdown]
-# Its hits come when it is narrow for the times, which was plain to see beforehand. A fifth test asks whether the hits end, on average, at the forecast of [expected shortfall](12_expected_shortfall.ipynb) (ES), neither beyond it nor short of it.
+# Its hits come when it is narrow for the times, which was plain to see beforehand. A fifth test asks whether the hits end, on average, at the forecast of [expected shortfall](14_expected_shortfall.ipynb) (ES), neither beyond it nor short of it.
 #
 # **Many tests raise false alarms.** Five tests at three levels give fifteen chances. So a p-value below 0.05 only puts a level *in doubt*. It is *rejected* below 0.05 / 15, by **Bonferroni's rule**, which holds the size of all the tests together to 5%. A level that passes every test is *supported*, provided that five hits were expected. Otherwise there is *too little data* to judge.
 
@@ -402,11 +402,11 @@ assert means.loc[kinds[2:], ("supported", 250)].max() > 33
 # - A forecast must use only the window before its day.
 # - The hits of a correct forecast are independent coin tosses. Kupiec's test checks their number, and the independence and DQ tests look for clusters. The original DQ test also asks whether the forecast itself predicts them.
 # - Backtests can reject a forecast but cannot rank two. For that, compare check losses with a Diebold-Mariano test.
-# - The right number of hits is not enough, and a pass on few days says little. Periods longer than a day need [more care still](15_ten_days.ipynb#backtesting-overlapping-periods).
+# - The right number of hits is not enough, and a pass on few days says little. Periods longer than a day need [more care still](17_ten_days.ipynb#backtesting-overlapping-periods).
 #
 # ## Further reading
 #
-# [Christoffersen (1998)](../book/bibliography.md#christoffersen1998) sets out why correct forecasts have independent hits. [Engle and Manganelli (2004)](../book/bibliography.md#engle2004) introduce the DQ test along with CAViaR, one version of which is [this book's model at a single level](03_model.ipynb#at-one-level-this-is-caviar). [Kuester, Mittnik and Paolella (2006)](../book/bibliography.md#kuester2006) compare many ways of forecasting value at risk. The supervisors' own backtest, the traffic light, is in [the chapter on expected shortfall](12_expected_shortfall.ipynb).
+# [Christoffersen (1998)](../book/bibliography.md#christoffersen1998) sets out why correct forecasts have independent hits. [Engle and Manganelli (2004)](../book/bibliography.md#engle2004) introduce the DQ test along with CAViaR, one version of which is [this book's model at a single level](03_model.ipynb#at-one-level-this-is-caviar). [Kuester, Mittnik and Paolella (2006)](../book/bibliography.md#kuester2006) compare many ways of forecasting value at risk. The supervisors' own backtest, the traffic light, is in [the chapter on expected shortfall](14_expected_shortfall.ipynb).
 #
 # ## Exercises
 #

@@ -37,7 +37,7 @@ warnings.simplefilter("ignore", qgarch.FewExceedancesWarning)
 # \beta_1(\tau) = 0.3 + d \, (\tau - 0.5)^2 .
 # $$
 #
-# Persistence is constant when $d = 0$, and rises towards the tails when $d = 1.6$. (This is the paper's (5.4), with what we take to be [a misprint corrected](21_simulation_constancy.ipynb#a-likely-misprint).) The next cell simulates 100 samples of 2000 days from each, and fits every sample at ten levels of the upper tail.
+# Persistence is constant when $d = 0$, and rises towards the tails when $d = 1.6$. (This is the paper's (5.4), with what we take to be [a misprint corrected](23_simulation_constancy.ipynb#a-likely-misprint).) The next cell simulates 100 samples of 2000 days from each, and fits every sample at ten levels of the upper tail.
 
 # %%
 n, taus = 2000, np.linspace(0.72, 0.99, 10)
@@ -191,7 +191,7 @@ assert round(S / np.median(cvm(curves["constant"], n))) == 3
 #
 # That is the estimation error with a random sign on each day. The influences have mean zero and are uncorrelated, so the signs leave its variance as it was. We never have to compute $I_t$: the refits do it for us.
 #
-# This is a [random-weight bootstrap](../book/glossary.md#random-weight-bootstrap), with the weights in mirrored pairs. It is not in the paper. We chose the pairs and the 0.7 [by simulation](21_simulation_constancy.ipynb#why-the-weights-come-in-pairs).
+# This is a [random-weight bootstrap](../book/glossary.md#random-weight-bootstrap), with the weights in mirrored pairs. It is not in the paper. We chose the pairs and the 0.7 [by simulation](23_simulation_constancy.ipynb#why-the-weights-come-in-pairs).
 
 # %%
 w = qgarch.self_weights(y)
@@ -264,7 +264,7 @@ assert truth.iloc[[0, -1]].round(2).tolist() == [0.38, 0.68]
 # %% [markdown]
 # The first count estimates the test's [size](../book/glossary.md#size), and the second its [power](../book/glossary.md#power). Persistence rises from 0.38 to 0.68, and yet eight years of daily data fail to show it about a third of the time.
 #
-# Which **calibration**, subsampling or the bootstrap, should you use? [The simulations](21_simulation_constancy.ipynb#the-size-in-other-designs) favour the bootstrap by a small margin, mainly for its power. Explore with subsampling, the quicker default, and confirm with the bootstrap. Both can reject too often on a range that reaches in towards the median.
+# Which **calibration**, subsampling or the bootstrap, should you use? [The simulations](23_simulation_constancy.ipynb#the-size-in-other-designs) favour the bootstrap by a small margin, mainly for its power. Explore with subsampling, the quicker default, and confirm with the bootstrap. Both can reject too often on a range that reaches in towards the median.
 #
 # ## The S&P 500
 #
@@ -282,7 +282,7 @@ assert upper.params.query("omega == 0").index.max() < 0.8
 assert round(qgarch.constancy_test(upper).pvalue, 1) == 0.2
 
 # %% [markdown]
-# There is no evidence here against constant persistence. That does not show it to be constant: the second exercise finds that the test usually misses real variation in a sample of this length. The range also has an $\omega$ of zero at one end, and few returns beyond the quantile at the other. [The theory](09_theory.ipynb) covers neither, so read the p-value as a guide. [The S&P 500 study](19_sp500_study.ipynb) tests the parts of this range.
+# There is no evidence here against constant persistence. That does not show it to be constant: the second exercise finds that the test usually misses real variation in a sample of this length. The range also has an $\omega$ of zero at one end, and few returns beyond the quantile at the other. [The theory](09_theory.ipynb) covers neither, so read the p-value as a guide. [The S&P 500 study](11_sp500_study.ipynb) tests the parts of this range.
 #
 # ### The lower tail
 #
@@ -372,7 +372,7 @@ assert real["excess"].groupby("tail").max().round(1).tolist() == [0.5, 1.7]
 # %% [markdown]
 # **One series seldom shows it.** In {numref}`tab-constancy-markets`, the test rejects for 7 of the 51 lower tails, where the twins' rate would give 3 or 4. In the upper tail it rejects no more often than chance would.
 #
-# **Together, the lower tails lean one way** ({numref}`fig-constancy-markets`). Median persistence falls from 0.94 at the 30% level to 0.86 at 1%, while the twins' is flat. Persistence at 1% is below the series' own median in 44 of the 51 series, and in half of the twins. Fitting with [leverage](11_richer_dynamics.ipynb) leaves most of the fall: 0.94 to 0.88. The upper tail dips only at 99%, and less consistently.
+# **Together, the lower tails lean one way** ({numref}`fig-constancy-markets`). Median persistence falls from 0.94 at the 30% level to 0.86 at 1%, while the twins' is flat. Persistence at 1% is below the series' own median in 44 of the 51 series, and in half of the twins. Fitting with [leverage](13_richer_dynamics.ipynb) leaves most of the fall: 0.94 to 0.88. The upper tail dips only at 99%, and less consistently.
 #
 # **Forecasts gain only far out.** A level's own $\beta_1$ lowers the loss by 1.2% at the 1% level, where it costs the twins 0.2%. Over the whole lower tail it gains 0.2%, and the worst series loses 0.5%. In the upper tail it gains nothing, and the worst loses 1.7%.
 #

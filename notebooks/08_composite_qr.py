@@ -318,7 +318,7 @@ pd.DataFrame(kinds).round(3)
 assert (kinds["robust"] / kinds["simple"]).drop("lambda").between(1.6, 2.1).all()
 
 # %% [markdown]
-# Here they do: for the three coefficients of the scale, the robust errors in {numref}`tab-cqr-errors` are about twice the simple ones. Both are themselves noisy estimates. [The simulations](22_simulation_cqr.ipynb) report the robust ones, as the paper does, and compare both kinds with the true spread.
+# Here they do: for the three coefficients of the scale, the robust errors in {numref}`tab-cqr-errors` are about twice the simple ones. Both are themselves noisy estimates. [The simulations](24_simulation_cqr.ipynb) report the robust ones, as the paper does, and compare both kinds with the true spread.
 #
 # Either way, the interval is for the *best approximation* within the range. It makes no allowance for the gap between that and the truth.
 #
@@ -331,7 +331,7 @@ assert (kinds["robust"] / kinds["simple"]).drop("lambda").between(1.6, 2.1).all(
 #
 # ## Further reading
 #
-# [The next chapter](09_theory.ipynb) explains why the estimator works, following Section 4 of [Zhu et al. (2023)](../book/bibliography.md#zhu2023). Adding up the losses of several levels goes back to [Zou and Yuan (2008)](../book/bibliography.md#zou2008), who did it for linear regression. The paper takes the Tukey-lambda family from [Joiner and Rosenblatt (1971)](../book/bibliography.md#joiner1971). [A later chapter](14_range_and_pooling.ipynb) lets one such fit serve every level in a tail.
+# [The next chapter](09_theory.ipynb) explains why the estimator works, following Section 4 of [Zhu et al. (2023)](../book/bibliography.md#zhu2023). Adding up the losses of several levels goes back to [Zou and Yuan (2008)](../book/bibliography.md#zou2008), who did it for linear regression. The paper takes the Tukey-lambda family from [Joiner and Rosenblatt (1971)](../book/bibliography.md#joiner1971). [A later chapter](16_range_and_pooling.ipynb) lets one such fit serve every level in a tail.
 #
 # ## Exercises
 #

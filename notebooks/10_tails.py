@@ -386,7 +386,7 @@ assert np.isclose(pareto_shape(excesses), (xi + 0.2) / 2)
 assert var < 0.9 * worst[-1] and es < 0.9 * worst.mean() and 0 < xi < 1 / 6
 
 # %% [markdown]
-# The curve fits at 1%, and falls short at 0.1%. Its shape is well below the $1/3$ that Hill's estimator found further out. [Our own methods](14_range_and_pooling.ipynb) use this tail for residuals, and do not leave its shape to one sample alone.
+# The curve fits at 1%, and falls short at 0.1%. Its shape is well below the $1/3$ that Hill's estimator found further out. [Our own methods](16_range_and_pooling.ipynb) use this tail for residuals, and do not leave its shape to one sample alone.
 #
 # ## Summary
 #
@@ -399,7 +399,7 @@ assert var < 0.9 * worst[-1] and es < 0.9 * worst.mean() and 0 < xi < 1 / 6
 #
 # ## Further reading
 #
-# The two tools are from [Hill (1975)](../book/bibliography.md#hill1975) and [Trapani (2016)](../book/bibliography.md#trapani2016). The paper applies both to [its simulated processes](20_simulation_qr.ipynb). [McNeil and Frey (2000)](../book/bibliography.md#mcneil2000) fit a Pareto tail to GARCH residuals.
+# The two tools are from [Hill (1975)](../book/bibliography.md#hill1975) and [Trapani (2016)](../book/bibliography.md#trapani2016). The paper applies both to [its simulated processes](22_simulation_qr.ipynb). [McNeil and Frey (2000)](../book/bibliography.md#mcneil2000) fit a Pareto tail to GARCH residuals.
 #
 # ## Exercises
 #

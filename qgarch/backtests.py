@@ -161,7 +161,7 @@ def long_run_variance(values: Array, lags: int, overlap: int = 1) -> float:
 # $$
 #
 # Every statistic is divided by $c$, which is 1 for $k = 1$. This correction is ours and not the
-# paper's. [The chapter on ten days](../notebooks/15_ten_days.ipynb) tries it by simulation.
+# paper's. [The chapter on ten days](../notebooks/17_ten_days.ipynb) tries it by simulation.
 
 
 # %%

@@ -12,7 +12,7 @@
 # The **scale** $s_t$ is the paper's recursion with more inputs, fitted by its composite quantile
 # regression. The **echo** $e_t$ raises it on days that were wild in earlier quarters. Every
 # quantile and shortfall then comes from one curve through the **residuals** $z_t$.
-# [The chapter](../notebooks/14_range_and_pooling.ipynb) gives the reasons, and the sources.
+# [The chapter](../notebooks/16_range_and_pooling.ipynb) gives the reasons, and the sources.
 
 # %% tags=["hide-input"]
 from collections import Counter

@@ -17,7 +17,7 @@
 # Its null distribution depends on the process. So we make many curves that behave like the
 # estimation error, and measure each in the same way. The paper makes them by subsampling, and we
 # add a bootstrap. [The chapter](../notebooks/07_constancy.ipynb) has the pictures, and
-# [the simulations](../notebooks/21_simulation_constancy.ipynb) compare the two.
+# [the simulations](../notebooks/23_simulation_constancy.ipynb) compare the two.
 #
 # Below, `fits` holds one estimate of [the qr module](qr.py) for each level.
 

@@ -14,7 +14,7 @@
 # The **scale** $s$ is a weighted sum of seven averages $u$ of the past. The **multiple** $k_\tau$
 # is a quantile of $\ell / s$. Both $w$ and $k_\tau$ start from values fitted across many markets,
 # and move towards the series' own as its days add up. The **feedback** $c_\tau$ corrects the hit
-# rate. [The chapter](../notebooks/14_range_and_pooling.ipynb) shows each idea in a picture.
+# rate. [The chapter](../notebooks/16_range_and_pooling.ipynb) shows each idea in a picture.
 #
 # Every array below has one row a day, which holds what was known at that day's close. So one pass
 # through a series gives all its forecasts, and none of them has seen its future.
@@ -179,7 +179,7 @@ def pool(markets: Sequence[Window], side: int, horizon: int) -> Array:
 # %% [markdown]
 # That is done once, for each tail, with the range and without, and for 1, 10 and 100 days. The
 # library ships the result as `pooled.csv`, and
-# [one command](../notebooks/16_which_method.ipynb#run-the-contest-yourself) makes it again. Other
+# [one command](../notebooks/20_which_method.ipynb#run-the-contest-yourself) makes it again. Other
 # horizons are interpolated in $\log h$. Nothing is simulated.
 
 # %%

@@ -126,7 +126,7 @@ def plain_fit(y: Array, u: Array, w: Array, tau: float, signs: bool = True) -> A
 #
 # A backtest needs thousands of fits, so the library [searches](_numerics/searches.py) the same
 # profile with [a kernel of its own](_numerics/kernels/profile.py), which
-# [the page on speed](../notebooks/23_speed.ipynb) explains. The tests require its loss to be no
+# [the page on speed](../notebooks/25_speed.ipynb) explains. The tests require its loss to be no
 # higher than `plain_fit`'s. With several betas it descends from many starts, and with
 # `search="local"` from one, a linear GARCH fitted by Gaussian likelihood.
 #

@@ -14,7 +14,7 @@
 #
 # **Time and marks.** About two hours. There are 100 points: 70 for code and 30 for three
 # written answers. Read [composite QR](../notebooks/08_composite_qr.ipynb) and
-# [expected shortfall](../notebooks/12_expected_shortfall.ipynb) first. Write
+# [expected shortfall](../notebooks/14_expected_shortfall.ipynb) first. Write
 # your functions with NumPy and SciPy, not with `qgarch`.
 
 # %% [markdown]

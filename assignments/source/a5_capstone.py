@@ -15,7 +15,7 @@
 # **Time and marks.** About two hours. There are 100 points: 60 for code and 40 for three
 # written answers. No marks depend on which model wins. Read
 # [backtesting](../notebooks/06_backtesting.ipynb) and
-# [your own data](../notebooks/17_your_own_data.ipynb) first. In Tasks 1 to 4, write your
+# [your own data](../notebooks/19_your_own_data.ipynb) first. In Tasks 1 to 4, write your
 # functions with NumPy, pandas and SciPy, not with `qgarch`.
 
 # %% [markdown]

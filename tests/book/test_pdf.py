@@ -36,7 +36,7 @@ def test_each_page_of_the_site_starts_where_the_contents_say(book, starts):
 
 def test_the_book_does_not_grow(book, starts):
     """The course runs from the cover to the end of the S&P 500 study. `make page` counts a page."""
-    _, course = starts[PAGES[PAGES.index("notebooks/19_sp500_study") + 1]]
+    _, course = starts[PAGES[PAGES.index("notebooks/11_sp500_study") + 1]]
     assert course < 250
     assert len(book.pages) <= 371
 

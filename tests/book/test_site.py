@@ -184,8 +184,8 @@ def test_a_released_address_leads_to_its_chapter(built, old):
 
 
 def test_a_redirect_keeps_the_anchor_and_needs_no_script(site, chromium, page):
-    old, new = f"{site}/notebooks/16_replication.html", f"{site}/notebooks/18_replication.html"
-    anchor = article("notebooks/18_replication").select("section[id]")[1]["id"]
+    old, new = f"{site}/notebooks/16_replication.html", f"{site}/notebooks/12_replication.html"
+    anchor = article("notebooks/12_replication").select("section[id]")[1]["id"]
     page.goto(f"{old}#{anchor}", wait_until="commit")
     page.wait_for_url(f"{new}#{anchor}")
     assert page.locator("section:target").count() == 1

@@ -123,7 +123,7 @@ _REASONS = {
     "Table A.1": "The four p-values that are not zero are random draws, and cannot be compared.",
 }
 
-_QR, _TEST, _CQR = "20_simulation_qr", "21_simulation_constancy", "22_simulation_cqr"
+_QR, _TEST, _CQR = "22_simulation_qr", "23_simulation_constancy", "24_simulation_cqr"
 _TABLE: list[tuple[str, str, str, str, Callable[[Results], Evidence]]] = [
     ("Table 1", "QR, constant persistence", _QR, "qr", partial(_qr, setting="5.2")),
     ("Table 2", "QR, V-shaped", _QR, "qr", partial(_qr, setting="5.3")),

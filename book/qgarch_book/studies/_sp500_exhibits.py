@@ -141,6 +141,6 @@ _TABLE: list[tuple[str, str, str | None, Callable[..., Evidence]]] = [
 ]
 
 EXHIBITS = [
-    Exhibit(name, title, "19_sp500_study", study, evidence, _REASONS.get(name, ""))
+    Exhibit(name, title, "11_sp500_study", study, evidence, _REASONS.get(name, ""))
     for name, title, study, evidence in _TABLE
 ]

@@ -5,7 +5,7 @@
 #
 # The paper's main findings about its estimators stand. They converge as its theory says, self-weights help when tails are heavy, and composite QR then does better at extreme levels. But many of its numbers differ from ours by more than chance allows, and some of its conclusions do not hold.
 #
-# This chapter gives the verdicts. The evidence is in [the next chapter](19_sp500_study.ipynb) for the S&P 500, and in [the appendix](20_simulation_qr.ipynb) for the simulations. Plain numbers such as "Table 2" are always the paper's; ours begin with their chapter's number.
+# This chapter gives the verdicts. The evidence is in [the next chapter](11_sp500_study.ipynb) for the S&P 500, and in [the appendix](22_simulation_qr.ipynb) for the simulations. Plain numbers such as "Table 2" are always the paper's; ours begin with their chapter's number.
 #
 # ## What a verdict means
 #
@@ -129,7 +129,7 @@ perfect = (verdicts.agree == verdicts.numbers + verdicts.noisy) & (
 assert (perfect | (verdicts.reason != "")).all()
 
 # %% [markdown]
-# Three of these causes are worth remembering, because they can affect any quantile regression. An optimiser made for smooth losses [stops early](20_simulation_qr.ipynb#the-search). Standard errors [depend on the bandwidth](20_simulation_qr.ipynb#the-bandwidth). And with heavy tails, [one sample in a thousand](22_simulation_cqr.ipynb#one-wild-sample) can decide a mean squared error.
+# Three of these causes are worth remembering, because they can affect any quantile regression. An optimiser made for smooth losses [stops early](22_simulation_qr.ipynb#the-search). Standard errors [depend on the bandwidth](22_simulation_qr.ipynb#the-bandwidth). And with heavy tails, [one sample in a thousand](24_simulation_cqr.ipynb#one-wild-sample) can decide a mean squared error.
 #
 # ## The claims that fail
 #
@@ -200,7 +200,7 @@ assert (tallies - tallies.iloc[0]).abs().sum(axis=1).max() >= 6
 # python -m qgarch.studies qr --verify        # recompute a stored sample
 # ```
 #
-# Add `--help` for the other options, among them a new seed and a Dask cluster. Each replication has its own seed, so the results never depend on the workers. One that raises an error is counted and listed, never dropped in silence. The same machinery runs [a study of your own](22_simulation_cqr.ipynb#one-wild-sample).
+# Add `--help` for the other options, among them a new seed and a Dask cluster. Each replication has its own seed, so the results never depend on the workers. One that raises an error is counted and listed, never dropped in silence. The same machinery runs [a study of your own](24_simulation_cqr.ipynb#one-wild-sample).
 #
 # Your results go to the folder `results`. The book's are CSV files in `book/results`, each with the command that made it; `--out book/results` replaces them. The book's tests recompute a sample of each, and fail if the code has moved on or a table has been edited.
 #

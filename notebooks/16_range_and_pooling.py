@@ -81,7 +81,7 @@ print(f"correlation with today's range: {tomorrow.corr(x):.2f}")
 #
 # ## The range as an input
 #
-# [Leverage](11_richer_dynamics.ipynb) gave the model two inputs, yesterday's rise $y^+_{t-1}$ and fall $y^-_{t-1}$. A **regressor** is one more, and fades at the same rate:
+# [Leverage](13_richer_dynamics.ipynb) gave the model two inputs, yesterday's rise $y^+_{t-1}$ and fall $y^-_{t-1}$. A **regressor** is one more, and fades at the same rate:
 #
 # $$
 # \begin{aligned}
@@ -108,7 +108,7 @@ assert with_range.params["alpha1_neg"] > without.params["alpha1_neg"]
 # In {numref}`tab-band-regressor` the range's coefficient, `gamma1`, is negative: a wide day pushes tomorrow's quantile down. The fall's, `alpha1_neg`, shrinks, for a large fall comes with a wide range.
 #
 # :::{warning}
-# The paper's theory does not cover regressors. The case for everything in this chapter rests on [forecasts of unseen days](16_which_method.ipynb), and not on a theorem.
+# The paper's theory does not cover regressors. The case for everything in this chapter rests on [forecasts of unseen days](20_which_method.ipynb), and not on a theorem.
 # :::
 #
 # ## The band
@@ -179,7 +179,7 @@ between = (estimates["sp500"] - estimates["nasdaq"]).loc["all"].abs()
 assert (estimates["sp500"].drop("all").std() > 2 * between).all()
 
 # %% [markdown]
-# The two markets differ far less than one market's years do. These two are close relatives, but [the same holds widely](16_which_method.ipynb#with-a-short-history): for a short series, other markets are a better guide than its own past. To **pool** is to fit one model to many markets at once, each divided by its own typical size. We pooled 51 shares, funds, indices, currencies and coins, and the library ships the result.
+# The two markets differ far less than one market's years do. These two are close relatives, but [the same holds widely](20_which_method.ipynb#with-a-short-history): for a short series, other markets are a better guide than its own past. To **pool** is to fit one model to many markets at once, each divided by its own typical size. We pooled 51 shares, funds, indices, currencies and coins, and the library ships the result.
 #
 # The pooled scale is a weighted sum of averages. Let $\bar m_\beta(v)$ be a mean of past values of $v$, whose weights fade by $\beta$ a day. We average three things, each over a few days and over about a month, and add the long-run size $a = \bar m_{0.999}(|y|)$:
 #
@@ -227,7 +227,7 @@ print("weights:", *(f"{row[name]:.2f}" for name in averages))
 assert 0.65 < row.filter(like="range").sum() < 0.72 and row["size 0.6":"size 0.94"].sum() < 0.01
 
 # %% [markdown]
-# The weights are in the order of {eq}`eq-pooled-scale`, so the last two are the range's, and make two thirds of the scale. Once it is there, the sizes of recent returns get nothing, and only falls add to it. A second set of weights serves files that have closes alone, and others serve the upper tail and [longer periods](15_ten_days.ipynb).
+# The weights are in the order of {eq}`eq-pooled-scale`, so the last two are the range's, and make two thirds of the scale. Once it is there, the sizes of recent returns get nothing, and only falls add to it. A second set of weights serves files that have closes alone, and others serve the upper tail and [longer periods](17_ten_days.ipynb).
 #
 # [The library](../qgarch/pooled.py) adds three things that 60 days do not show.
 #
@@ -334,7 +334,7 @@ with warnings.catch_warnings(action="ignore"):
 #
 # :::{exercise}
 # :label: ex-pooled-split
-# A split of ten for one, if the prices are not adjusted for it, looks like a return of −230%. Put one into the last two years of the S&P 500, a year before the end. Compare the [ten-day VaR](15_ten_days.ipynb) of the band and of the pooled method, with the split and without.
+# A split of ten for one, if the prices are not adjusted for it, looks like a return of −230%. Put one into the last two years of the S&P 500, a year before the end. Compare the [ten-day VaR](17_ten_days.ipynb) of the band and of the pooled method, with the split and without.
 # :::
 #
 # :::{solution-start} ex-pooled-split

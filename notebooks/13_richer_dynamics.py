@@ -324,7 +324,7 @@ assert (test["pvalue"] < 0.01).tolist() == [False, True, True]
 #
 # ## Further reading
 #
-# Equation {eq}`eq-leverage` is the quantile version of the threshold GARCH of [Zakoian (1994)](../book/bibliography.md#zakoian1994). [Nelson (1991)](../book/bibliography.md#nelson1991) models the same effect in the logarithm of the variance. A column need not come from the returns at all: [the daily range](14_range_and_pooling.ipynb) is one that does not.
+# Equation {eq}`eq-leverage` is the quantile version of the threshold GARCH of [Zakoian (1994)](../book/bibliography.md#zakoian1994). [Nelson (1991)](../book/bibliography.md#nelson1991) models the same effect in the logarithm of the variance. A column need not come from the returns at all: [the daily range](16_range_and_pooling.ipynb) is one that does not.
 #
 # ## Exercises
 #

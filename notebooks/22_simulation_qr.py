@@ -54,7 +54,7 @@ for name in ("qr", "qr-local", "tails", "rearrangement"):
     assert studies.verify(name) > 0
 
 # %% [markdown]
-# In {numref}`tab-qr-small-run` the theory does well: the biases are small beside the spreads, the ASDs are close to the ESDs, and the coverage is near 95%. But these numbers are themselves estimates, whose **Monte Carlo error** shrinks only with the square root of the number of replications. So the paper uses 1000, and the book [stores runs of that size](18_replication.ipynb#running-it-yourself). {numref}`fig-qr-against-paper` plots them against the paper's **Tables 1 and 2**.
+# In {numref}`tab-qr-small-run` the theory does well: the biases are small beside the spreads, the ASDs are close to the ESDs, and the coverage is near 95%. But these numbers are themselves estimates, whose **Monte Carlo error** shrinks only with the square root of the number of replications. So the paper uses 1000, and the book [stores runs of that size](12_replication.ipynb#running-it-yourself). {numref}`fig-qr-against-paper` plots them against the paper's **Tables 1 and 2**.
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "Our results against the paper's Tables 1 and 2. Each point is one coefficient in one experiment, and equal numbers lie on the grey line. The last two panels have logarithmic axes.", "name": "fig-qr-against-paper"}, "image": {"alt": "Three scatter plots. The small biases follow the diagonal, and the three largest lie well below it. The spreads follow it, with a group of points above. The standard errors nearly all lie above it and are marked as differing."}}
 import matplotlib.pyplot as plt
@@ -244,7 +244,7 @@ assert by_count.is_monotonic_increasing and (by_count < 94).all()
 assert by_count.round()[[5, 100]].tolist() == [82, 93]
 
 # %% [markdown]
-# The fewer the returns beyond the quantile, the worse the intervals do. With a hundred, a "95%" interval covers about 93% of the time. With five it covers about 82%, and the library warns below ten. [The bootstrap](13_bootstrap.ipynb) is one alternative, and [composite QR](22_simulation_cqr.ipynb) another.
+# The fewer the returns beyond the quantile, the worse the intervals do. With a hundred, a "95%" interval covers about 93% of the time. With five it covers about 82%, and the library warns below ten. [The bootstrap](15_bootstrap.ipynb) is one alternative, and [composite QR](24_simulation_cqr.ipynb) another.
 #
 # ## What the weights buy
 #
@@ -311,7 +311,7 @@ gap = light["ours"] - light["paper"]
 assert gap.abs().max() < 0.005 and (gap[gap.abs() > light["tolerance"]] > 0).all()
 
 # %% [markdown]
-# Sorting gives a coherent set of quantiles, and hardly a more accurate one. With normal $F$, our RMSEs differ from the paper's only in the third decimal place. With Tukey-lambda $F$ many are far apart, and neither run should be believed, because [the wildest sample decides them](22_simulation_cqr.ipynb#one-wild-sample).
+# Sorting gives a coherent set of quantiles, and hardly a more accurate one. With normal $F$, our RMSEs differ from the paper's only in the third decimal place. With Tukey-lambda $F$ many are far apart, and neither run should be believed, because [the wildest sample decides them](24_simulation_cqr.ipynb#one-wild-sample).
 
 # %% tags=["hide-cell"] mystnb={"table": {"caption": "The paper's Table A.4 and ours: the error of the fitted quantiles, before and after sorting.", "name": "tab-paper-a4"}}
 whole = studies.compare("Table A.4").table().unstack([-2, -1])

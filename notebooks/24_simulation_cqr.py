@@ -3,7 +3,7 @@
 #
 # [Composite QR](08_composite_qr.ipynb) (CQR) reaches an extreme level by pretending that, over a range of nearby levels, the returns follow a linear GARCH with Tukey-lambda shocks. The pretence lowers the variance, and brings bias when it is false. Is the trade worth making? At extreme levels with heavy tails it is, even when the pretence is false. At 5%, or with light tails, it need not be.
 #
-# The settings, the terms and the samples are those of [the QR experiments](20_simulation_qr.ipynb#the-experiment). In {numref}`fig-cqr-against-paper`, every bias agrees with the paper's, and almost every spread. The last panel is another matter, and finding out why will teach us something about heavy tails.
+# The settings, the terms and the samples are those of [the QR experiments](22_simulation_qr.ipynb#the-experiment). In {numref}`fig-cqr-against-paper`, every bias agrees with the paper's, and almost every spread. The last panel is another matter, and finding out why will teach us something about heavy tails.
 
 # %%
 import numpy as np
@@ -147,7 +147,7 @@ assert (check["covers truth"].diff(axis=1)["simple"] > -0.005).all()
 #
 # ## Predicting the quantile
 #
-# Biased coefficients can still give a good quantile, if their errors cancel. So the paper's **Table 6** compares the quantiles of QR and CQR with the true ones, by their root mean squared error (RMSE). Its conclusions about the RMSE hold. [Two about the bias](18_replication.ipynb#the-claims-that-fail) do not, in our table or in its own.
+# Biased coefficients can still give a good quantile, if their errors cancel. So the paper's **Table 6** compares the quantiles of QR and CQR with the true ones, by their root mean squared error (RMSE). Its conclusions about the RMSE hold. [Two about the bias](12_replication.ipynb#the-claims-that-fail) do not, in our table or in its own.
 
 # %% tags=["hide-cell"] mystnb={"table": {"caption": "The paper's Table 6 and ours: errors of the quantiles of QR and CQR.", "name": "tab-paper-6"}}
 table_6.table().unstack().rename_axis(index={"method": None})
@@ -221,7 +221,7 @@ assert wildest["normal"] < 0.01 and 0.25 < wildest["tukey"] < 0.35
 # %% [markdown]
 # The sample happens to end in a storm, with a true quantile thousands of times its usual size. CQR misses it by about 30%, which is no disgrace. But 30% of so large a number, squared, swamps the other 999 samples.
 #
-# We may not leave it out, for the process really does produce such storms. Its estimated [tail index is below 2](20_simulation_qr.ipynb#what-the-weights-buy), which points to an infinite variance. An error that is a share of the quantile then has an infinite variance too, and no number of replications would settle its RMSE. In a typical entry with Tukey-lambda $F$, one sample in the thousand gives about a third of the squared error.
+# We may not leave it out, for the process really does produce such storms. Its estimated [tail index is below 2](22_simulation_qr.ipynb#what-the-weights-buy), which points to an infinite variance. An error that is a share of the quantile then has an infinite variance too, and no number of replications would settle its RMSE. In a typical entry with Tukey-lambda $F$, one sample in the thousand gives about a third of the squared error.
 #
 # ### A measure that exists
 #

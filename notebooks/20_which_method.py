@@ -1,16 +1,16 @@
 # %% [markdown]
 # # Which method should I use?
 #
-# To forecast risk, use [the pooled method](14_range_and_pooling.ipynb), with the daily range if you have it. On long series it ties with the band, and both beat a good GARCH model. On a year of prices, only the pooled method does. This chapter gives the evidence.
+# To forecast risk, use [the pooled method](16_range_and_pooling.ipynb), with the daily range if you have it. On long series it ties with the band, and both beat a good GARCH model. On a year of prices, only the pooled method does. This chapter gives the evidence.
 #
 # :::{table} What to use for each purpose.
 # :name: tab-which-guide
 #
 # | You want | Use |
 # |---|---|
-# | VaR and ES, for one day or [ten](15_ten_days.ipynb) | `forecast(y, taus, "pooled", x=x)` |
+# | VaR and ES, for one day or [ten](17_ten_days.ipynb) | `forecast(y, taus, "pooled", x=x)` |
 # | Their history, to backtest | `rolling_shortfall`, with `expanding=True` |
-# | A plain answer for a price file | [`qgarch report FILE`](17_your_own_data.ipynb) |
+# | A plain answer for a price file | [`qgarch report FILE`](19_your_own_data.ipynb) |
 # | Other regressors, or data that are not daily | `"band"`, with 1000 returns or more |
 # | To see how dynamics differ across levels | [A QR path](05_quantile_regression.ipynb) and [the constancy test](07_constancy.ipynb) |
 # | Coefficients at a level with few returns beyond it | [CQR](08_composite_qr.ipynb) |
@@ -102,7 +102,7 @@ assert len(set_ups) == 162 and set_ups["score"].min() > 100
 # - **Feedback costs 0.2**, and takes the rejected hit rates from 11 series to none. It is built to do that, so this is no evidence of skill.
 # - **Quantile regression is worth little.** The band's inputs, fitted by maximum likelihood, come within 0.2 of the band. The paper's CQR loses to GJR, as did all 162 set-ups of QR and CQR that we tried on the S&P 500.
 #
-# The pooled method's [shortfalls](12_expected_shortfall.ipynb) are 1% to 2% larger than the losses that followed, where GJR's are 3% to 6% too small. But a mean hides the worst day: on two shares its VaR was once four times GJR's.
+# The pooled method's [shortfalls](14_expected_shortfall.ipynb) are 1% to 2% larger than the losses that followed, where GJR's are 3% to 6% too small. But a mean hides the worst day: on two shares its VaR was once four times GJR's.
 #
 # ## With a short history
 #
@@ -137,7 +137,7 @@ assert round(ten["std_err"]["all", "pooled"], 1) == 0.9
 #
 # ## Someone else's contest
 #
-# We set the rules above. [Patton, Ziegel and Chen (2019)](../book/bibliography.md#patton2019) set others, for S&P 500 returns that equal our bundled ones. They fit once to the 1990s, forecast 2000 to 2016, and judge VaR and ES together by [the joint score](12_expected_shortfall.ipynb). Lower is better. We first check that we are playing the same game, with their simplest entry: historical simulation on 125 days, for which they print 0.914 and 1.119.
+# We set the rules above. [Patton, Ziegel and Chen (2019)](../book/bibliography.md#patton2019) set others, for S&P 500 returns that equal our bundled ones. They fit once to the 1990s, forecast 2000 to 2016, and judge VaR and ES together by [the joint score](14_expected_shortfall.ipynb). Lower is better. We first check that we are playing the same game, with their simplest entry: historical simulation on 125 days, for which they print 0.914 and 1.119.
 
 # %%
 y = qgarch.datasets.sp500(end="2016-12-31")

@@ -70,7 +70,7 @@ report = run("report", FILE, OPTIONS, until="How to read")
 #
 # The first sentence is the answer: the VaR at the [level](../book/glossary.md#level) 1%, and the
 # [expected shortfall](../book/glossary.md#expected-shortfall) (ES), which is the mean loss when the
-# VaR is exceeded. It comes from [the pooled method](14_range_and_pooling.ipynb#pooling). The table
+# VaR is exceeded. It comes from [the pooled method](16_range_and_pooling.ipynb#pooling). The table
 # sets [GJR](../book/glossary.md#gjr) beside it, as a second opinion.
 #
 # The rest is evidence. Both methods have forecast past days from earlier days alone, and a
@@ -80,7 +80,7 @@ report = run("report", FILE, OPTIONS, until="How to read")
 # often happens by chance among so many. "Rejected" means that the failure is too clear for that,
 # and you should not use the figure.
 #
-# The pooled method [corrects its own hit rate](14_range_and_pooling.ipynb#feedback), so in the long
+# The pooled method [corrects its own hit rate](16_range_and_pooling.ipynb#feedback), so in the long
 # run even a poor forecast of its kind would have the right number of hits. A good count, or a green
 # [traffic light](../book/glossary.md#traffic-light), is therefore no evidence for it. A bad count
 # is still evidence against.
@@ -274,7 +274,7 @@ qgarch.show_interactive(ax.figure)
 # :::{exercise}
 # :label: ex-own-precision
 # Three digits suggest a precision that no VaR has. The pooled method comes with no interval, so
-# measure the error of a simpler relative: [bootstrap](13_bootstrap.ipynb) QR's forecast at 1%.
+# measure the error of a simpler relative: [bootstrap](15_bootstrap.ipynb) QR's forecast at 1%.
 # :::
 #
 # :::{solution-start} ex-own-precision
@@ -297,7 +297,7 @@ print(f"VaR {-fit.forecast():#.2g}, 95% interval {-high:#.2g} to {-low:#.2g}")
 # :::{exercise}
 # :label: ex-own-leverage
 # Do falls raise the risk more than rises of the same size? Fit CQR at 5% with
-# [leverage](11_richer_dynamics.ipynb), and test for symmetry.
+# [leverage](13_richer_dynamics.ipynb), and test for symmetry.
 # :::
 #
 # :::{solution-start} ex-own-leverage

@@ -142,7 +142,7 @@ assert studies.load("constancy-sp500")["tests"].loc[(0.98, 0.995, 4), "bootstrap
 # - **Hybrid** (`"hybrid"`; [Zheng, Zhu, Li and Xiao, 2018](../book/bibliography.md#zheng2018)) takes its variance from GARCH. It fits the quantile of the signed square $y_t |y_t|$ to yesterday's variance and squared return, with weights of one over the variance.
 # - **CAViaR** (`"caviar"`; [Engle and Manganelli, 2004](../book/bibliography.md#engle2004)) is here the *indirect GARCH* version. It is like our model in squares, $q_t^2 = c_1 + c_2 q_{t-1}^2 + c_3 y_{t-1}^2$, and is fitted without weights. We keep its coefficients non-negative and $c_2$ below one.
 #
-# So many fits take a while, so the book [stores the results](18_replication.ipynb#running-it-yourself).
+# So many fits take a while, so the book [stores the results](12_replication.ipynb#running-it-yourself).
 #
 # ### Common levels
 #
@@ -256,7 +256,7 @@ assert ((among > 0).sum(), (among > 1.96).sum()) == (18, 0)
 #
 # A count cannot rank forecasts. One that ignores the market and sits at the right constant has a perfect count, as the first exercise shows. The check loss rewards a forecast for being in the right place *each day*, and [the Diebold-Mariano test](../book/glossary.md#diebold-mariano-test) says whether a lead in loss is more than luck.
 #
-# We also bring in stronger rivals: [GARCH and GJR](02_standard_methods.ipynb), with t and skewed t shocks, and QR and CQR with [leverage](11_richer_dynamics.ipynb). CQR now has its default, $h = 0.1$. In {numref}`fig-study-ranking`, the paler a cell, the nearer that method is to the best at that level.
+# We also bring in stronger rivals: [GARCH and GJR](02_standard_methods.ipynb), with t and skewed t shocks, and QR and CQR with [leverage](13_richer_dynamics.ipynb). CQR now has its default, $h = 0.1$. In {numref}`fig-study-ranking`, the paler a cell, the nearer that method is to the best at that level.
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "Check loss over 4000 days, in percent above the best method at each level. The rows are in order of their mean at the six common levels. A star marks a method that the best one beats in a Diebold-Mariano test at 5%.", "name": "fig-study-ranking"}, "image": {"alt": "A shaded table of eleven methods by twelve levels. The three methods with leverage are palest. GARCH-t and GJR skew-t are best in the lower tail, and CQR with leverage in most of the upper tail."}}
 complete = loss.dropna()  # the methods that were run at all twelve levels
@@ -299,7 +299,7 @@ assert (loss.loc["qr", lower] > loss.loc["fhs", lower]).all()
 #
 # Notice too that QR is behind FHS at those three levels. Giving each level its own coefficients gains nothing here.
 #
-# Read the stars with care: we chose each winner after seeing the results, and made 120 comparisons. At the outermost levels even a gap of 40% can be luck. This is also just one index, seen only through its closing prices. [Which method should I use?](16_which_method.ipynb) holds a contest on many series.
+# Read the stars with care: we chose each winner after seeing the results, and made 120 comparisons. At the outermost levels even a gap of 40% can be luck. This is also just one index, seen only through its closing prices. [Which method should I use?](20_which_method.ipynb) holds a contest on many series.
 #
 # ## Summary
 #

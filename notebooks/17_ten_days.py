@@ -29,7 +29,7 @@ taus = [0.01, 0.025, 0.05]
 #
 # Log returns add over time, so the return over a [horizon](../book/glossary.md#horizon) of ten days is $y_t + \dots + y_{t+9}$. We know the first day's scale. The second day's depends on the first day's return, which has not happened yet. A fall would raise the scale, and make a larger fall possible on the day after. No formula gives the quantiles of such a sum, so we simulate it.
 #
-# [The band](14_range_and_pooling.ipynb#the-band) has a scale $s_t$ that can be updated one day at a time:
+# [The band](16_range_and_pooling.ipynb#the-band) has a scale $s_t$ that can be updated one day at a time:
 #
 # $$
 # \begin{aligned}
@@ -118,7 +118,7 @@ assert np.allclose(tail_means, risk["es"], rtol=1e-3)
 # %% [markdown]
 # `seed=` changes the draws, and `paths=` sets their number. [GARCH and its relatives](02_standard_methods.ipynb) simulate in the same way. QR cannot, since one quantile is not enough to draw a return from. Drawing days independently leaves out any tendency of returns to continue or reverse.
 #
-# [The pooled method](14_range_and_pooling.ipynb#pooling), which we recommend, needs no such assumption and simulates nothing. It has separate weights, fitted directly to the ten-day returns of many markets.
+# [The pooled method](16_range_and_pooling.ipynb#pooling), which we recommend, needs no such assumption and simulates nothing. It has separate weights, fitted directly to the ten-day returns of many markets.
 #
 # ## The square root of time
 #
@@ -193,7 +193,7 @@ assert shortfall.iloc[[0, 3]].max(axis=None) < 0.75
 assert shortfall.loc["pooled"].between(0.9, 1).all()
 
 # %% [markdown]
-# In {numref}`tab-ten-backtest` both simulations are too cautious for this index, with too few hits at every level. The pooled method has about the right number, and a lower loss than either. The simple rule has the lowest, but this is one series, and [the next chapter](16_which_method.ipynb) compares many.
+# In {numref}`tab-ten-backtest` both simulations are too cautious for this index, with too few hits at every level. The pooled method has about the right number, and a lower loss than either. The simple rule has the lowest, but this is one series, and [the next chapter](20_which_method.ipynb) compares many.
 #
 # Does the allowance work? {numref}`tab-ten-verdicts` puts [the report's verdict](06_backtesting.ipynb#one-verdict-from-many-tests) to simulated returns whose true ten-day VaR and ES are known.
 
@@ -293,7 +293,7 @@ assert shares.between(0.72, 0.8).all()
 #
 # The portfolio's VaR is about a quarter below the sum of its parts. The sum describes a day on which all three assets have their one-in-a-hundred loss together, and they seldom do.
 #
-# It is tempting to treat the sum as a safe upper bound, but it is not one. Take two independent loans of 100, each lost in full with probability 4%. Each defaults less than 5% of the time, so its 5% VaR is zero. But at least one of the two defaults 7.84% of the time, so together their VaR is 100. Expected shortfall [never behaves like this](12_expected_shortfall.ipynb#why-es-is-coherent): it is 80 for each loan, and 103 for both.
+# It is tempting to treat the sum as a safe upper bound, but it is not one. Take two independent loans of 100, each lost in full with probability 4%. Each defaults less than 5% of the time, so its 5% VaR is zero. But at least one of the two defaults 7.84% of the time, so together their VaR is 100. Expected shortfall [never behaves like this](14_expected_shortfall.ipynb#why-es-is-coherent): it is 80 for each loan, and 103 for both.
 
 # %% tags=["remove-cell"]
 one_loan = np.repeat([100, 0], [4, 96])  # a hundred equally likely outcomes

@@ -1,7 +1,7 @@
 # %% [markdown]
 # # Simulations: the constancy tests
 #
-# The [constancy test](07_constancy.ipynb) asks whether persistence, $\beta_1(\tau)$, is the same at every level. Its critical value comes from subsampling, for which the paper gives no proof. So the evidence that it works is a [Monte Carlo experiment](20_simulation_qr.ipynb#the-experiment) on its [size and power](06_backtesting.ipynb#size-and-power).
+# The [constancy test](07_constancy.ipynb) asks whether persistence, $\beta_1(\tau)$, is the same at every level. Its critical value comes from subsampling, for which the paper gives no proof. So the evidence that it works is a [Monte Carlo experiment](22_simulation_qr.ipynb#the-experiment) on its [size and power](06_backtesting.ipynb#size-and-power).
 #
 # The advice that comes out is short. Use the Cramér-von Mises statistic (CvM) rather than Kolmogorov-Smirnov (KS), on a wide range of levels that stays out of the centre. Confirm a result that matters with the bootstrap. And take a failure to reject as weak evidence, because the test needs much data.
 #
@@ -202,7 +202,7 @@ assert abs(same_designs["bootstrap"] - same_designs["blocks"]) < 1
 #
 # ### Why the weights come in pairs
 #
-# The obvious bootstrap is the one that [gives a fit its standard errors](13_bootstrap.ipynb): multiply each weight by an exponential random number, refit, and subtract the original curve. {numref}`tab-constancy-variants` tries that, and four alternatives.
+# The obvious bootstrap is the one that [gives a fit its standard errors](15_bootstrap.ipynb): multiply each weight by an exponential random number, refit, and subtract the original curve. {numref}`tab-constancy-variants` tries that, and four alternatives.
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "The size in percent of five random-weight bootstraps, with 1000 days. Monte Carlo errors are in brackets. The library uses mirrored weights of 1 ± 0.7.", "name": "tab-constancy-variants"}}
 VARIANTS = {
@@ -228,7 +228,7 @@ assert others["spread 1"].min() > 8 and (others["spread 0.5"] < 3.6).mean() > 0.
 #
 # ## The two fits in the density
 #
-# Subsampling needs a density, which comes from two more fits on either side of each level. The authors' package makes them with [a narrower step](20_simulation_qr.ipynb#the-bandwidth) than ours, and with the optimiser L-BFGS-B. Those choices [matter on the S&P 500](19_sp500_study.ipynb#does-persistence-vary-within-the-tail). To see what they do to the size, {numref}`tab-constancy-density-size` applies all four combinations to the same simulated samples.
+# Subsampling needs a density, which comes from two more fits on either side of each level. The authors' package makes them with [a narrower step](22_simulation_qr.ipynb#the-bandwidth) than ours, and with the optimiser L-BFGS-B. Those choices [matter on the S&P 500](11_sp500_study.ipynb#does-persistence-vary-within-the-tail). To see what they do to the size, {numref}`tab-constancy-density-size` applies all four combinations to the same simulated samples.
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "The size of the subsampling test in percent, with Tukey-lambda $F$ and the density's two fits made in four ways. The first design has four levels and the second ten. Monte Carlo errors are in brackets.", "name": "tab-constancy-density-size"}}
 ways = [(step, by) for step in ("printed", "narrow") for by in ("exact", "L-BFGS-B")]

@@ -69,7 +69,7 @@ plt.show()
 # 3. **Positive homogeneity.** Risk grows with the stake: $R(cX) = c \, R(X)$ for $c \ge 0$.
 # 4. **Subadditivity.** Merging creates no risk: $R(X + Y) \le R(X) + R(Y)$.
 #
-# VaR obeys the first three, but can break the last: [two loans can each have a VaR of zero, and together a large one](15_ten_days.ipynb#why-vars-do-not-add). ES obeys all four. For the last, note that it is the largest mean loss over any event of probability $\tau$. The event that is worst for $X + Y$ need not be the worst for $X$ or for $Y$, so on it each part loses at most its own ES.
+# VaR obeys the first three, but can break the last: [two loans can each have a VaR of zero, and together a large one](17_ten_days.ipynb#why-vars-do-not-add). ES obeys all four. For the last, note that it is the largest mean loss over any event of probability $\tau$. The event that is worst for $X + Y$ need not be the worst for $X$ or for $Y$, so on it each part loses at most its own ES.
 #
 # ## From CQR: a formula
 #
@@ -248,11 +248,11 @@ assert np.isclose(-both["es"][a], outer.expected_shortfall())
 assert len(windows) == 46 and 22 < changes["CQR"].max() < 27
 
 # %% [markdown]
-# For CQR the change can reach a quarter. The cleaner cure is one curve for the whole tail, as in [our own methods](14_range_and_pooling.ipynb).
+# For CQR the change can reach a quarter. The cleaner cure is one curve for the whole tail, as in [our own methods](16_range_and_pooling.ipynb).
 #
 # ## Judging forecasts
 #
-# `rolling_shortfall` forecasts both numbers for each day, from the 1000 days before it. We run CQR on the S&P 500 from 2006 to 2021, refitting every 20 days, both in its plain form and [with leverage](11_richer_dynamics.ipynb). {numref}`fig-shortfall-crisis` shows part of the second run.
+# `rolling_shortfall` forecasts both numbers for each day, from the 1000 days before it. We run CQR on the S&P 500 from 2006 to 2021, refitting every 20 days, both in its plain form and [with leverage](13_richer_dynamics.ipynb). {numref}`fig-shortfall-crisis` shows part of the second run.
 
 # %%
 sp500 = qgarch.datasets.sp500("2000-02-22", "2021-12-30")
