@@ -173,6 +173,56 @@ def rows_per_toss(hits: Array, overlap: int) -> float:
 
 
 # %% [markdown]
+# ## When do the hits come?
+#
+# With few hits, one that falls on a day with an extreme regressor makes DQ reject a right forecast.
+# So [the verdict](verdicts.py) takes one regressor at a time, and replaces it by its ranks $r_t$,
+# which have no extremes. With the hit rate in place of $\tau$, the signed root of DQ is then
+#
+# $$
+# z = \sqrt{n / c} \; \operatorname{corr}(H_t, r_t) \sim N(0, 1).
+# $$
+
+
+# %%
+def rank_score(values: Array, signal: Array, c: float = 1) -> float:
+    """NaN if either never varies. A day with no signal takes the middle rank."""
+    ranks = pd.Series(signal).rank()
+    r = (ranks - ranks.mean()).fillna(0).to_numpy()
+    variance = c * values.var() * (r @ r)
+    return values @ r / np.sqrt(variance) if variance else np.nan
+
+
+# %% [markdown]
+# Three signals are known the evening before. Hits *cluster* if they follow a fading mean of earlier
+# hits. The forecast *misses the risk* if they come when it is near zero compared with a fading mean
+# of $|y|$. And they may follow the *forecast* itself, in either direction.
+
+
+# %%
+def timing_scores(hits: Array, q: Array, recent_size: Array, overlap: int) -> list[float]:
+    recent_hits = pd.Series(hits).ewm(alpha=0.1).mean().shift(overlap).to_numpy()
+    c = rows_per_toss(hits, overlap)
+    return [rank_score(hits, signal, c) for signal in (recent_hits, q / recent_size, q)]
+
+
+# %% [markdown]
+# A forecast that is dated a day too early has seen the return that it claims to forecast, and can
+# pass all of these. But it widens on the very day of a large return, where an honest one widens the
+# day after. Let $z_0$ be the score of its growth $|q_t / q_{t-1}|$ against the ranks of
+# $|y_t / q_t|$, and $z_1$ the score against the day before's. A right forecast has $z_0$ near zero,
+# even if it knows of an announcement, and a sluggish one has $z_0 < z_1$. So we take
+# $z_0 - \max(z_1, 0)$, which is large only for a forecast that has seen its own day.
+
+
+# %%
+def lookahead_score(y: Array, q: Array) -> float:
+    growth, size = pd.Series(abs(q[1:] / q[:-1])).rank().fillna(len(q) / 2), abs(y / q)
+    own, before = (rank_score(growth.to_numpy(), day) for day in (size[1:], size[:-1]))
+    return own - max(before, 0)
+
+
+# %% [markdown]
 # ## One row of the table
 #
 # The paper also reports the hit rate $\bar H$ in percent, as ECR, and its distance from $\tau$ in

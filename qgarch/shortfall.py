@@ -74,7 +74,13 @@ def backtest_shortfall(
     False
     True
     """
-    returns, quantiles, shortfalls = align_both(y, tau, horizon, q=q, es=es)
+    return judge_shortfall(*align_both(y, tau, horizon, q=q, es=es), horizon)
+
+
+def judge_shortfall(
+    returns: pd.Series, quantiles: pd.DataFrame, shortfalls: pd.DataFrame, horizon: int
+) -> pd.DataFrame:
+    """The table of `backtest_shortfall`, once each period's return is paired with its forecasts."""
     rows, undefined, inside = [], [], 0
     for level in quantiles.columns.to_numpy():
         side, tail = _tail(level)
