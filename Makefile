@@ -17,7 +17,7 @@ unexport PYTHONDONTWRITEBYTECODE
 # An author's targets install once, and never again under a running kernel.
 if_missing = $(filter-out $(wildcard $1),$1)
 
-.PHONY: help book pdf test test-old-processor lint kernels notebooks assignments course page measure install-check bench clean
+.PHONY: help book pdf test test-old-processor lint kernels notebooks assignments course page slides measure install-check bench clean
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/make \1: \2/p' Makefile
@@ -53,6 +53,9 @@ notebooks: $(call if_missing,$(BOOK_ENV)) ## execute each .py and store its .ipy
 
 page: $(call if_missing,$(TEST_ENV)) ## build one page alone and take screenshots (ONLY=03 LOOK="--dark --phone")
 	@$(BIN)/python -m tools.page $(ONLY) $(LOOK)
+
+slides: $(call if_missing,$(TEST_ENV)) ## build the slides alone, list their faults and take screenshots (ONLY=3)
+	@$(BIN)/python -m tools.slides $(ONLY)
 
 assignments: $(call if_missing,$(TEST_ENV)) ## make the students' notebooks from assignments/source
 	@$(BIN)/python -m tools.assignments
