@@ -49,6 +49,7 @@ parts:
       - file: qgarch/constancy
       - file: qgarch/cqr
       - file: qgarch/backtests
+      - file: qgarch/verdicts
       - file: qgarch/band
       - file: qgarch/pooled
       - file: qgarch/portfolios

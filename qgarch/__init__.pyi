@@ -19,11 +19,13 @@ from .errors import InputError as InputError
 from .errors import QGarchWarning as QGarchWarning
 from .errors import UndefinedTestWarning as UndefinedTestWarning
 from .forecasting import forecast as forecast
+from .holdings import portfolio as portfolio
 from .model import check_loss as check_loss
 from .model import conditional_quantile as conditional_quantile
 from .model import quantile_gradient as quantile_gradient
 from .path import QRPath as QRPath
 from .path import fit_qr_path as fit_qr_path
+from .portfolios import Portfolio as Portfolio
 from .process import Process as Process
 from .process import paper_process as paper_process
 from .qr import QRFit as QRFit
@@ -32,10 +34,16 @@ from .ranges import daily_range as daily_range
 from .reading import read_ohlc as read_ohlc
 from .reading import read_prices as read_prices
 from .reading import read_returns as read_returns
+from .reporting import Report as Report
+from .reporting import report as report
+from .resampling import Bootstrap as Bootstrap
 from .returns import log_returns as log_returns
 from .rolling import rolling_forecast as rolling_forecast
+from .rolling import rolling_shortfall as rolling_shortfall
 from .selection import select_h as select_h
 from .selection import select_order as select_order
+from .shortfall import backtest_shortfall as backtest_shortfall
+from .shortfall import traffic_light as traffic_light
 from .stationarity import Stationarity as Stationarity
 from .stationarity import check_stationarity as check_stationarity
 from .stationarity import stationary_range as stationary_range
@@ -44,10 +52,7 @@ from .tails import hill_index as hill_index
 from .tails import hill_plot as hill_plot
 from .tails import moment_test as moment_test
 from .tukey import tukey_quantile as tukey_quantile
+from .verdicts import verdict as verdict
 from .weights import self_weights as self_weights
 
 __version__: str
-from .resampling import Bootstrap as Bootstrap
-from .rolling import rolling_shortfall as rolling_shortfall
-from .shortfall import backtest_shortfall as backtest_shortfall
-from .shortfall import traffic_light as traffic_light

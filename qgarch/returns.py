@@ -91,18 +91,18 @@ class Faults:
         return [f"{problem} It is best to {repair}." for problem, repair in self.settled.items()]
 
 
-def find_faults(y: pd.Series, priced: pd.Index | None) -> Faults:
-    """Frozen rows, holes and splits. `priced` labels the prices, if `y` are their log returns.
+def find_faults(y: pd.Series, priced: pd.Index | None, logs: bool = True) -> Faults:
+    """Frozen rows, holes and splits. `priced` labels the prices, if `y` are their changes.
 
     The move that ends a long wait sums many periods. But unless the wait was a hole of months, a
     large one may be a crash, so it is only doubted.
     """
-    values, index, logs, settled = y.to_numpy(), y.index, priced is not None, {}
+    values, index, changes, settled = y.to_numpy(), y.index, priced is not None, {}
     if not values.any():
         return Faults(y)
     large = np.abs(values) > _LARGE * np.quantile(np.abs(values[values != 0]), 0.8)
-    frozen, resumed = _frozen(values, logs)
-    left_out = frozen | (resumed & ~large & logs)
+    frozen, resumed = _frozen(values, changes)
+    left_out = frozen | (resumed & ~large & changes)
     if frozen.any():
         edges = np.flatnonzero(np.diff(frozen, prepend=False, append=False))
         more = f", and in {len(edges) // 2 - 1} later stretch(es)" * (len(edges) > 2)
@@ -123,7 +123,7 @@ def find_faults(y: pd.Series, priced: pd.Index | None) -> Faults:
             settled[problem] = "leave out the rows of Saturdays and Sundays"
             left_out |= weekend & zero
 
-    holes = _too_long(gaps, _CLOSURE) & ~left_out & logs
+    holes = _too_long(gaps, _CLOSURE) & ~left_out & changes
     if holes.any():
         t = int(holes.argmax())
         problem = (
@@ -140,7 +140,7 @@ def find_faults(y: pd.Series, priced: pd.Index | None) -> Faults:
         "It may be a real jump, or the sum of the moves that are missing."
         for t in np.flatnonzero((resumed | closed) & large & ~holes).tolist()
     }
-    doubts |= _splits(mended[mended != 0]) if logs else {}
+    doubts |= _splits(mended[mended != 0]) if changes and logs else {}
     days = index[index.isin(list(doubts))]
     more = f" In all, {days_listed(days)} are in doubt." * (len(days) > 1)
     return Faults(mended, settled, list(days), doubts[days[0]] + more if doubts else "")

@@ -9,7 +9,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import DataWarning, InputError, warn
-from .checks import MIN_RETURNS, Array, Levels, Vector, as_count, as_levels, as_vector, with_code
+from .checks import (
+    MIN_RETURNS,
+    Array,
+    Levels,
+    Vector,
+    as_count,
+    as_levels,
+    as_vector,
+    known_returns,
+    with_code,
+)
 from .dates import comparable, is_numbering, label
 
 Forecasts: TypeAlias = Sequence[float] | np.ndarray | pd.Series | pd.DataFrame  # a column a level
@@ -40,7 +50,8 @@ def align(
     are indexed by their positions in `y`, and the forecasts by their labels there.
     """
     (returns, days), horizon = as_vector(y), as_count(horizon, "horizon")
-    _refuse_prices(returns)
+    if not known_returns(y):
+        _refuse_prices(returns)
     notes = getattr(q, "attrs", {})
     if (made := notes.get("horizon", horizon)) != horizon:
         raise InputError(

@@ -18,6 +18,7 @@ Choice = TypeVar("Choice")
 
 MIN_RETURNS = 50
 MAX_RETURNS = 2_000_000
+KNOWN_RETURNS = "known_returns"
 
 
 def with_code(message: str, code: str) -> InputError:
@@ -82,8 +83,14 @@ def as_returns(y: Vector) -> tuple[Array, pd.Index]:
             f"y has {len(y):,} returns and the limit is {MAX_RETURNS:,}. Pass the latest part."
         )
     values, index = as_sample(y)
-    check_spread(values, "y")
+    if not known_returns(y):
+        check_spread(values, "y")
     return values, index
+
+
+def known_returns(y: Vector) -> bool:
+    """Whether a report has already settled that these are returns, whatever they look like."""
+    return bool(getattr(y, "attrs", {}).get(KNOWN_RETURNS))
 
 
 def check_spread(values: Array, name: str) -> None:

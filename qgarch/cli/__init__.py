@@ -8,19 +8,23 @@ import os
 import re
 import shlex
 import sys
-import warnings
+from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import fields
 from decimal import Decimal
 
-from ..errors import InputError, QGarchWarning
-from ._arguments import READING, parse
+from .._support.choices import CHOICES, READING
+from ..errors import InputError
+from ._arguments import OUTPUTS, parse
 
 __all__ = ["main"]
 
+_OPTIONS = [*READING, *CHOICES, "duration", "keep_faults", "no_range", "quantity", "holdings"]
+_OPTIONS += ["var_column", "es_column", "summed"]
 _TEXT = r'"(?:\\.|[^"\\])*"'
 _KEYWORD = re.compile(
-    rf"\b({'|'.join([*READING, 'skip_negative', 'method'])})="
-    rf"({_TEXT}|\{{(?:{_TEXT}|[:, ])*\}}|True|False)"
+    rf"\b({'|'.join([*_OPTIONS, 'method', 'position', 'horizon', 'levels'])})="
+    rf"({_TEXT}|\{{(?:{_TEXT}|[:, ])*\}}|True|False|[A-Z]+\b|-?\d+(?:\.\d+)?)"
 )
 _PYTHON = re.compile(r"^Pass | [a-z_]+=\S| (qgarch|pd)?\.[a-z]")
 
@@ -29,24 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command with these arguments, and return its exit status."""
     args = parse(argv)
     try:
-        from ._forecasts import compute  # after parsing, so that --help is quick
-        from ._report import write
-        from ._saving import check_targets, save
-
-        targets = check_targets(args)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("ignore")  # other libraries' warnings are for programmers
-            warnings.simplefilter("always", QGarchWarning)
-            outcome = compute(args)
-            for notes in outcome.data.notes, outcome.data.faults:
-                notes[:] = map(_one_line, notes)
-            outcome.sections = write(outcome)
-            doubts = list(dict.fromkeys(_one_line(warning.message) for warning in caught))
-            save(outcome, targets, doubts)
-        written = [f"\nWrote {', '.join(map(str, targets.values()))}."] * bool(targets)
-        text = "\n".join(["\n\n".join(map(str, outcome.sections)), *written])
-        encoding = sys.stdout.encoding or "utf-8"
-        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+        _carry_out(args)
     except KeyboardInterrupt:
         return _fail("Interrupted.", 130)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
@@ -58,9 +45,37 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail("Out of memory. Use fewer rows or columns.")
     except Exception as error:
         return _fail(f"Unexpected {type(error).__name__}, probably a fault in qgarch: {error}")
+    return 0
+
+
+def _carry_out(args: Namespace) -> None:
+    """Print our own answer first, since a rival takes far longer."""
+    from ..reporting._findings import RELEASED, RIVAL, Plan  # only now, so that --help is quick
+    from ..reporting._report import Report
+    from ..reporting._saving import check_targets, inputs_of
+
+    given = vars(args)
+    prices = [sys.stdin.buffer if file == "-" else file for file in args.files] or None
+    paths = {kind: given[kind] for kind in OUTPUTS if given[kind] is not None}
+    targets = check_targets(paths, inputs_of(prices, args.holdings))
+    plan = Plan(**{field.name: given[field.name] for field in fields(Plan)})
+    options = {name: given[name] for name in _OPTIONS}
+    report = Report(prices, args.position, plan, options, spell=_one_line)
+    answer, doubts = str(report), report.warnings
+    _show(answer, doubts)
+    if args.command == "report" and not args.no_compare:
+        report.compare(RELEASED if args.csv or args.json else [RIVAL])
+        _show(str(report)[len(answer) + 1 :], report.warnings[len(doubts) :])
+    if paths:
+        report.save(**paths)
+        _show(f"\nWrote {', '.join(map(str, targets.values()))}.", [])
+
+
+def _show(text: str, doubts: list[Warning]) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
     for doubt in doubts:
         print(f"qgarch: warning: {doubt}", file=sys.stderr)
-    return 0
 
 
 def _fail(reason: object, status: int = 1) -> int:
@@ -84,10 +99,14 @@ def _as_option(match: re.Match[str]) -> str:
     """A keyword argument as it can be pasted into a shell."""
     flag = "--" + match[1].replace("_", "-")
     if match[2] in ("True", "False"):
-        return flag if match[2] == "True" else "--no-dates"
+        return flag if match[2] == "True" else f"--no-{match[1].replace('date_column', 'dates')}"
+    if match[2][0] not in '"{':
+        return f"{flag} {match[2]}"
     given = json.loads(match[2])
     if isinstance(given, dict):
         return " ".join(f"{flag} {shlex.quote(f'{key}={value}')}" for key, value in given.items())
+    if match[1] in CHOICES:
+        return f"{flag} {given}"
     given = given.replace("\t", r"\t")
     quoted = shlex.quote(given) if re.search(r'["$`\\!]', given) else f'"{given}"'
     return flag + ("=" if given.startswith("-") else " ") + quoted

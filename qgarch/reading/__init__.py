@@ -14,7 +14,7 @@ import pandas as pd
 from .._support.checks import as_choice
 from ..errors import DataWarning, warn
 from ..returns import many_zeros
-from ._request import File, Request, Where
+from ._request import File, Request, Where, naming
 from ._series import Reading, read
 
 __all__ = ["read_ohlc", "read_prices", "read_returns"]
@@ -93,7 +93,7 @@ def read_prices(
     [998.25, 1020.5]
     """
     request = Request(column, where, date_column, date_order, decimal, sep, encoding, sheet)
-    found = read(path, "only prices", request)
+    found = _read(path, "only prices", request)
     return _reported(found.values, found, request, quiet)
 
 
@@ -147,7 +147,7 @@ def read_returns(
     as_choice(kind, "kind", (None, "prices", "returns"))
     request = Request(column, where, date_column, date_order, decimal, sep, encoding, sheet)
     request.skip_negative = skip_negative
-    found = read(path, kind, request)
+    found = _read(path, kind, request)
     request.doubts += [found.faults.doubt, many_zeros(found.faults.mended)]
     return _reported(found.y, found, request, quiet)
 
@@ -192,8 +192,13 @@ def read_ohlc(
     {'open': 49.0, 'high': 52.0, 'low': 48.0, 'close': 50.0}
     """
     request = Request(column, where, date_column, date_order, decimal, sep, encoding, sheet)
-    found = read(path, "ohlc", request)
+    found = _read(path, "ohlc", request)
     return _reported(pd.DataFrame(found.candles), found, request, quiet)
+
+
+def _read(path: File, want: str | None, request: Request) -> Reading:
+    with naming(path):
+        return read(path, want, request)
 
 
 def _reported(data: _Data, found: Reading, request: Request, quiet: bool) -> _Data:

@@ -78,7 +78,7 @@ class Body:
                 if self._ends_table(between, row):
                     return
                 between = []
-            if not wanted or all(_code(row[c]) in codes for c, codes in wanted.items()):
+            if not wanted or all(as_code(row[c]) in codes for c, codes in wanted.items()):
                 self.lines.append(line)
                 if dates:
                     self.days.append(day)
@@ -212,11 +212,11 @@ def _choices(codes: pd.DataFrame, where: Where) -> str:
 
 def _codes(value: object) -> set[str]:
     values = value if isinstance(value, list | tuple | set) else [value]
-    return {_code(str(each).strip()) for each in values}
+    return {as_code(str(each).strip()) for each in values}
 
 
 @lru_cache(2**14)
-def _code(text: str) -> str:
+def as_code(text: str) -> str:
     """A code as it is compared: without case, or the zeros that spreadsheets drop and add."""
     return text.lstrip("'").removesuffix(".0").lstrip("0") if is_whole(text) else text.casefold()
 

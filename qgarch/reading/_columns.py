@@ -32,6 +32,7 @@ class Columns:
         self.table, asked = table, table.request.beside
         self.beside = [table.named(name, lambda: "Give one of those.")[-1] for name in asked]
         possible = [column for column in _candidates(table) if column not in self.beside]
+        _refuse_holdings(table)
         self.series = series = _choose(table, possible, want)
         self.dates = _find_dates(table, series)
         self._others = [column for column in possible if column is not series]
@@ -52,6 +53,25 @@ class Columns:
     def instead(self) -> str:
         """A remedy for a series that turns out to be unusable."""
         return _propose(self.table, self._others)
+
+    @property
+    def could_be_the_close(self) -> bool:
+        """Whether any other column could."""
+        return any(not meaning(column.name)[0].endswith(_NO_CLOSE) for column in self._others)
+
+
+def _refuse_holdings(table: Table) -> None:
+    """With no dates, and another security in each row, it is no series."""
+    if table.dated or _date_parts(table) or table.request.date_column is not None:
+        return
+    for column in table.columns:
+        named = (column.identifies or says(column.name, "name")) and not column.numeric
+        if named and column.distinct > max(1, len(column.cells) / 2):
+            raise InputError(
+                f"Its rows are securities, not days: the column {column.name!r} has "
+                f"{listed(column.cells, 3)}. Give their prices in its place, and this list with "
+                'holdings="FILE". If the rows are days after all, pass date_column=False.'
+            )
 
 
 def _is_crsp(column: Column, table: Table) -> bool:

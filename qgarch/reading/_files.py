@@ -18,11 +18,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from .._support.dates import is_date, is_time
+from .._support.dates import is_date, is_numbering, is_time
 from .._support.vocabulary import FIELDS, MONTHS, OTHER_FILES, WORDS, fold
 from ..errors import InputError
 from ._numbers import Stored, is_counter, marks
-from ._request import File, Request, choose_one, listed
+from ._request import File, Prices, Request, choose_one, listed
 
 Row = tuple[int, list[str]]  # a line number and the cells on that line
 
@@ -44,8 +44,10 @@ class Source(NamedTuple):
     plain_csv: bool = False  # commas without quotes, which leave no room for a decimal comma
 
 
-def open_source(file: File, request: Request) -> Source:
+def open_source(file: Prices, request: Request) -> Source:
     """The file's rows, ready to be gone through as often as is needed."""
+    if isinstance(file, pd.Series | pd.DataFrame):
+        return _written(file, request)
     try:
         data = _unpacked(_contents(file, request), request)
     except UnicodeError:
@@ -65,15 +67,22 @@ def open_source(file: File, request: Request) -> Source:
             except Exception as error:  # a damaged file fails in many ways
                 problem = f"It seems to be {kind}, but damaged or locked ({error})."
                 raise InputError(f"{problem} Save it again, or as CSV.") from None
-            if isinstance(found, dict):
-                return _one_sheet(found, request)
-            numbered = found.index.name is None and found.index.dtype.kind == "i"
-            request.encoding, request.sep, request.decimal = "utf-8", ",", request.decimal or "."
-            return _split_text(found.to_csv(index=not numbered).encode(), request)
+            return (_one_sheet if isinstance(found, dict) else _written)(found, request)
     for kind, start in OTHER_FILES.items():
         if re.match(start, data[:1000]):
             raise InputError(f"It is {kind}. Save the table as CSV or xlsx.")
     return _split_text(data, request)
+
+
+def _written(table: pd.Series | pd.DataFrame, request: Request) -> Source:
+    """A pandas table as the file that it would save, so that both are read by the same rules."""
+    if isinstance(table, pd.Series):
+        table = table.to_frame("values" if table.name is None else table.name)
+    numbered = table.index.name is None and is_numbering(table.index)
+    if numbered:  # with no dates below it, a number could not be told from the data
+        table = table.rename(columns=lambda key: key if isinstance(key, str) else f"column {key}")
+    request.encoding, request.sep, request.decimal = "utf-8", ",", request.decimal or "."
+    return _split_text(table.to_csv(index=not numbered).encode(errors="replace"), request)
 
 
 def _check_size(size: int, limit: int) -> None:
@@ -91,7 +100,7 @@ def _contents(file: File | gzip.GzipFile, request: Request) -> bytes:
         with path.open("rb") as opened:
             return _contents(opened, request)
     if not hasattr(file, "read"):
-        raise InputError(f"Pass a path or an open file, not a {type(file).__name__}.")
+        raise InputError(f"Pass a path, an open file or pandas data, not a {type(file).__name__}.")
     data = io.BytesIO()
     while piece := file.read(2**24):
         if isinstance(piece, str):

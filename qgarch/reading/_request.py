@@ -2,15 +2,19 @@
 
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import IO, TypeAlias
+
+import pandas as pd
 
 from .._support.checks import as_choice
 from .._support.dates import ORDERS
 from ..errors import InputError
 
 File: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
+Prices: TypeAlias = File | pd.Series | pd.DataFrame
 Where: TypeAlias = Mapping[str, object]
 
 
@@ -18,17 +22,17 @@ Where: TypeAlias = Mapping[str, object]
 class Request:
     """The reading functions' arguments. Each step adds what it did to `notes`, or to `doubts`.
 
-    The command may also limit the dates, and name columns to be read `beside` the series.
+    A report may also limit the dates, and name columns to be read `beside` the series.
     """
 
-    column: str | None
-    where: Where | None
-    date_column: str | bool | None
-    date_order: str | None
-    decimal: str | None
-    sep: str | None
-    encoding: str | None
-    sheet: str | None
+    column: str | None = None
+    where: Where | None = None
+    date_column: str | bool | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    sep: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
     skip_negative: bool = False
     start: str | None = None
     end: str | None = None
@@ -58,6 +62,22 @@ class Request:
         if len(lines):
             more = ", ..." * (len(lines) > 3)
             self.notes.append(f"{verb} {len(lines):,} row{s} {why} (line{s} {first}{more}).")
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Put the name of a file or a holding before any error about it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name_of(source)[-200:]}: {error}") from None
+
+
+def name_of(source: object) -> str:
+    if isinstance(source, pd.Series | pd.DataFrame):
+        return "The data"
+    named = isinstance(source, str | os.PathLike)
+    return str(source if named else getattr(source, "name", "The file"))
 
 
 def option(name: str, value: object) -> str:

@@ -1,6 +1,5 @@
 """From a file to one series in time order, with a note of every row that is left out."""
 
-import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,9 +15,9 @@ from ..returns import Faults, find_faults, place
 from ._body import Body
 from ._columns import Columns, DateColumns
 from ._companions import candles, disagreement, strays
-from ._files import open_source
+from ._files import Source, open_source
 from ._numbers import Stored, as_numbers, marks, shown_marks
-from ._request import File, Request, option
+from ._request import Prices, Request, option
 from ._table import Column, Table
 
 _CRSP_CODES = (-44, -55, -66, -77, -88, -99)  # for a missing return, among returns as fractions
@@ -31,31 +30,29 @@ class Reading:
 
     values: pd.Series
     y: pd.Series
-    kind: str  # "prices" or "returns"
+    kind: str  # "prices", "returns" or "yields", whose y is their change
     unit: str  # of y: "%", or "" if it is not known
     faults: Faults
     mistaken: str  # why the column cannot be what its heading says, if so
     candles: pd.DataFrame | None
     beside: pd.DataFrame
+    quoted: pd.Series  # the prices at which it traded, if `values` are adjusted ones
+    strays: bool  # the series is never near its high and low
 
 
 @np.errstate(all="ignore")
-def read(file: File, want: str | None, request: Request) -> Reading:
-    """Read what is wanted: "prices", "returns" or either (None), "only prices", or "ohlc"."""
-    try:
-        return _read(Table(open_source(file, request), request), want)
-    except InputError as error:
-        name = file if isinstance(file, str | os.PathLike) else getattr(file, "name", "The file")
-        raise InputError(f"{str(name)[-200:]}: {error}") from None
-
-
-def _read(table: Table, want: str | None) -> Reading:
-    roles, request, notes = Columns(table, want), table.request, table.request.notes
+def read(file: Prices | Source, want: str | None, request: Request) -> Reading:
+    """Read "prices", "returns" or either (None), "yields", "only prices", or "ohlc"."""
+    table = Table(file if isinstance(file, Source) else open_source(file, request), request)
+    roles, notes = Columns(table, want), request.notes
     series = roles.series
     found, kind, percent = _rows(roles, want)
     y = values = found[series.name]
     if kind == "prices":
         y, faults = _from_prices(values, [found[c.name] for c in roles.changes], want, request)
+    elif kind == "yields":
+        y = values.diff().iloc[1:]
+        faults = find_faults(y, values.index, logs=False)
     else:
         notes.append("Kept the returns as written, in the file's own unit.")
         faults = find_faults(y, None)
@@ -69,10 +66,11 @@ def _read(table: Table, want: str | None) -> Reading:
             mistaken = f"{problem} It holds no gains. Give the result of every period."
 
     ohlc, source = candles(found, series if kind == "prices" else roles.close, roles.prices)
-    if series.field in PRICES and ohlc is not None and strays(ohlc):
+    if astray := series.field in PRICES and ohlc is not None and strays(ohlc):
+        slipped = f" The headings may have slipped. {roles.instead()}" * roles.could_be_the_close
         mistaken = (
-            f"The column {series.name!r} is never near its high and low, so it is not the close. "
-            f"The headings may have slipped. {roles.instead()}"
+            f"The column {series.name!r} is never near its high and low, so either it is not the "
+            f"close or they are wrong.{slipped}"
         )
     if want == "ohlc" and ohlc is None:
         raise InputError(
@@ -82,7 +80,9 @@ def _read(table: Table, want: str | None) -> Reading:
     notes += [source] * (want == "ohlc")
     others = found[[column.name for column in roles.beside]]
     unit = "%" * (percent or kind == "prices")
-    return Reading(values, y, kind, unit, faults, mistaken, ohlc, others)
+    plain = [c for c in roles.prices if "adjusted" in series.field and c.field == "close"]
+    quoted = found[plain[0].name].fillna(values) if plain else values
+    return Reading(values, y, kind, unit, faults, mistaken, ohlc, others, quoted, astray)
 
 
 def _rows(roles: Columns, want: str | None) -> tuple[pd.DataFrame, str, bool]:
@@ -117,7 +117,7 @@ def _rows(roles: Columns, want: str | None) -> tuple[pd.DataFrame, str, bool]:
     if kind == "prices":
         found = _without(found, found[name] == 0, "with a price of zero", request)
     found = _in_order(found, name, body, request) if dates else found.reset_index(drop=True)
-    if kind == "prices" and eve is not None:
+    if kind != "returns" and eve is not None:
         found = pd.concat([eve, found])
     span = f", {label(found.index[0])} to {label(found.index[-1])}" if dates else ""
     notes.insert(0, f"Read {len(found):,} {kind} from the column {name!r}{span}.")
@@ -149,13 +149,13 @@ def _dates(
 def _between(found: pd.DataFrame, name: str, request: Request) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows within the chosen dates, and the last price before them if it is sound."""
     if not isinstance(found.index, pd.DatetimeIndex):
-        raise InputError("--start and --end need a file with dates. Leave them out.")
+        raise InputError("A start or an end needs data with dates. Leave them out.")
     days, found = found.index.dropna().normalize(), found[found.index.notna()]
     start, end = pd.Timestamp(request.start or days.min()), pd.Timestamp(request.end or days.max())
     inside = pd.Series((days >= start) & (days <= end), found[_LINE])
     if not inside.any():
         whole = f"{label(days.min())} to {label(days.max())}"
-        raise InputError(f"No rows lie between --start and --end. They run from {whole}.")
+        raise InputError(f"No rows lie between the start and the end. They run from {whole}.")
     for line, problem in sorted(request.bad_lines.items()):  # one with no date has neighbours
         if inside.loc[:line].tail(1).any() or inside.loc[line:].head(1).any():
             raise InputError(problem)
@@ -226,12 +226,18 @@ def _decimal_mark(table: Table, body: Body) -> str:
 
 
 def _kind(values: Array, name: str, given: str | None, percent: bool) -> str:
-    """Returns keep changing sign. Prices stay positive, but for a rare accident."""
-    if given in ("prices", "returns"):
+    """Returns keep changing sign, and prices stay positive. Of anything else, we ask."""
+    if given in ("prices", "returns", "yields"):
         return given
+    if given is None and says(name, "yield") and not meaning(name)[0]:
+        raise InputError(
+            f"The column {name!r} is headed as a yield, and a bond's holder loses when that rises. "
+            'In a report, pass kind="yields" and the bond\'s duration=YEARS. If it is no yield, '
+            'pass kind="prices" or kind="returns".'
+        )
     signs = np.sign(values[values != 0])
     negative = np.sum(signs < 0)
-    restless = np.sum(signs[1:] != signs[:-1]) > 0.2 * len(signs)
+    restless = np.sum(signs[1:] != signs[:-1]) > min(0.2 * len(signs), 10 + 0.05 * len(signs))
     headed = names_a_change(name)
     if given in ("only prices", "ohlc"):
         if restless and negative > 1:
@@ -244,11 +250,16 @@ def _kind(values: Array, name: str, given: str | None, percent: bool) -> str:
         return "returns"
     # Ratios of prices are positive too, but unlike prices they cross 1 every other day.
     ratios = len(values) >= 20 and np.mean(np.diff(values > 1)) > 0.3
-    if negative <= 0.05 * len(signs) + (meaning(name)[0] in PRICES) and not (percent or ratios):
+    # So are a bill's returns, which as prices would be tiny and wild.
+    priced = meaning(name)[0] in PRICES
+    wild = headed or pd.Series(values).pct_change().abs().median() > 0.04
+    doubtful = percent or ratios or (not priced and values.max() < 1 and wild)
+    if negative <= 0.05 * len(signs) + priced and not doubtful:
         return "prices"
     raise InputError(
         f"The column {name!r} looks like neither prices nor returns: it runs from "
-        f'{values.min():g} to {values.max():g}. Pass kind="prices" or kind="returns".'
+        f'{values.min():g} to {values.max():g}. Pass kind="prices" or kind="returns", or in '
+        'a report kind="yields".'
     )
 
 

@@ -1,11 +1,11 @@
 """Find the table among the first rows: where it starts, its headings, and a sample of its cells."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import islice, pairwise, product
 from statistics import mode
 
 from .._support.dates import is_date
@@ -235,18 +235,25 @@ class Table:
 
     def named(self, name: object, remedy: Callable[[], str]) -> list[Column]:
         """The columns with this name, or failing that with it in their header."""
-
-        def aliases(column: Column) -> list[str]:
-            joined = [" ".join(column.headings[k:]) for k in range(len(column.headings))]
-            return [*column.headings, *joined, column.series]
-
-        for form in (str, fold):
-            for texts in (lambda column: [column.name], aliases):
-                found = [c for c in self.columns if form(str(name)) in map(form, texts(c))]
-                if found and form(str(name)):
-                    return found
+        if found := self.headed(str(name)):
+            return found
         filled = [column for column in self.columns if column.cells]
         raise InputError(f"It has no column {name!r}. It has {listed(filled)}. {remedy()}")
+
+    def headed(self, name: str) -> list[Column]:
+        keys = [(form, alias, form(name)) for form in (str, fold) for alias in (False, True)]
+        return next((self._index[key] for key in keys if key[2] and key in self._index), [])
+
+    @cached_property
+    def _index(self) -> dict[tuple[object, bool, str], list[Column]]:
+        """The columns under each name and each alias, as written and folded."""
+        index = defaultdict(list)
+        for column, form in product(self.columns, (str, fold)):
+            joined = [" ".join(column.headings[k:]) for k in range(len(column.headings))]
+            index[form, False, form(column.name)].append(column)
+            for alias in set(map(form, [*column.headings, *joined, column.series])):
+                index[form, True, alias].append(column)
+        return dict(index)
 
 
 def _letter(column: int) -> str:

@@ -1,4 +1,4 @@
-"""How the commands name periods, levels and amounts, and lay out their text."""
+"""How a report names periods, levels and amounts, and lays out its text."""
 
 import textwrap
 from decimal import Decimal
@@ -7,8 +7,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._support.checks import label
+from ..holdings._position import Position
+
 _WRAPPER = textwrap.TextWrapper(88, break_on_hyphens=False)
-WORDS = ("method", "backtest", "test", "term")  # the columns that hold words, not numbers
+WORDS = (
+    "period",
+    "level",
+    "holding",
+    "when",
+    "test",
+    "term",
+)  # the columns that hold words, not numbers
 
 
 def counted(number: int, noun: str) -> str:
@@ -23,8 +33,14 @@ def percent(level: float) -> str:
     return f"{Decimal(f'{100 * level:.6g}'):f}%"
 
 
-def with_side(level: float) -> str:
-    """A level, and the position that loses in its tail."""
+def span(index: pd.Index) -> str:
+    return f"{label(index[0])} to {label(index[-1])}"
+
+
+def level_name(level: float, held: Position) -> str:
+    """A level, and the side that loses in its tail, unless the position has no one side."""
+    if held.book or (held.signed and level < 0.5):
+        return percent(min(level, 1 - level))
     return f"{percent(level)} {'long' if level < 0.5 else 'short'}"
 
 
@@ -37,15 +53,23 @@ def number(value: object, figures: int = 3, unit: str = "") -> str:
     return f"{Decimal(f'{value:#.{figures}g}'):,f}{unit}"
 
 
+def largest(parts: pd.DataFrame, most: int) -> pd.DataFrame:
+    """The holdings in order of their part of the risk. The least of many are added together."""
+    parts = parts.sort_values("share", key=abs, ascending=False, kind="stable")
+    rest = parts.iloc[most - 1 :].sum().to_frame(f"{len(parts) - most + 1} others").T
+    return parts if len(parts) <= most else pd.concat([parts.iloc[: most - 1], rest])
+
+
 class Section(NamedTuple):
-    """A heading, then paragraphs and tables of text. A forecast's has its `horizon`."""
+    """A heading, then paragraphs and tables of text. A page adds the `figure` at its horizon."""
 
     heading: str
     parts: list[str | pd.DataFrame]
-    horizon: int = 0
+    figure: tuple[str, int] | None = None
+    folded: bool = False
 
     def __str__(self) -> str:
-        lines = [self.heading, "-" * len(self.heading)]
+        lines = [self.heading, "-" * len(self.heading)] * bool(self.heading)
         for part in self.parts:
             lines += _WRAPPER.wrap(part) if isinstance(part, str) else _lines(part)
         return "\n".join(lines).rstrip()

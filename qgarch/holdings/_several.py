@@ -1,0 +1,123 @@
+"""Several holdings: find each one's prices, read them as any series, and combine them."""
+
+import os
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import DataWarning, InputError, warn
+from ..portfolios import combine
+from ..reading._files import Source
+from ..reading._request import Prices, listed, name_of, naming
+from ..reading._several import split
+from ._position import Position
+from ._series import series
+from ._stated import Stated
+
+_ENDING = re.compile(r"(?i)(\.(csv|tsv|txt|xlsx?|dta|parquet|feather|gz|zip))+$")
+
+
+def several(prices: Any, sizes: dict[str, float], by_quantity: bool, stated: Stated) -> Position:
+    opening = [f"Left out {name}, of which none is held." for name in sizes if not sizes[name]]
+    sizes = {name: size for name, size in sizes.items() if size}
+    if not sizes or stated.var_column:
+        problem = "Your own VaR is judged on one column." if sizes else "Nothing is held."
+        raise InputError(f"{problem} Give one amount, or an amount for each name.")
+    durations = stated.duration if isinstance(stated.duration, Mapping) else None
+    if stray := [name for name in durations or () if name not in sizes]:
+        raise InputError(f"There is a duration for {listed(stray)}, which is not held. Correct it.")
+
+    parts, notes = dict[str, Position](), list[str]()
+    for name, (source, where) in _sources(prices, list(sizes), stated, opening).items():
+        own = replace(stated, quantity=sizes[name] if by_quantity else None)
+        if durations is not None:  # only those named are yields
+            kind = "yields" if name in durations else None if own.kind == "yields" else own.kind
+            own = replace(own, kind=kind, duration=durations.get(name))
+        with naming(where), warnings.catch_warnings(record=True, action="always") as caught:
+            parts[name] = part = series(source, sizes[name], own, name)
+            if part.signed:
+                raise InputError("A profit and loss cannot be scaled to a holding. Give prices.")
+            part.returns(logs=True)
+        for warning in caught:
+            warn(f"{where}: {warning.message}", warning.category)
+        opening += part.opening[:2] * (part.kind != "prices")
+        opening += [f"{where}: {fault}" for fault in part.faults]
+        notes.append(f"{where}: {' '.join(part.notes)}")
+    if len(periods := {part.period: name for name, part in parts.items()}) > 1:
+        rows = " and ".join(f"a {period} for {name}" for period, name in periods.items())
+        raise InputError(f"One row is {rows}. Give all the prices at one frequency.")
+
+    book = combine(
+        {name: part.returns(logs=True) for name, part in parts.items()},
+        {name: part.x for name, part in parts.items()},
+        {name: float(part.amount or 0) for name, part in parts.items()},
+    )
+    for doubt in book.doubts:
+        warn(doubt, DataWarning)
+    # One that is all short is forecast as its own price, whose rises are its losses.
+    side, unit, days = book.side or 1, "log-percent" if book.side else "percent", book.y.index
+    source = "" if isinstance(prices, Mapping | list | tuple) else name_of(prices)
+    held = Position(source, side * book.y, "portfolio", unit, side * book.gross, not book.side)
+    held.x, held.book, held.notes = book.x, book, notes
+    held.faults = [f"{name}: {fault}" for name, part in parts.items() for fault in part.faults]
+    held.opening = [_opening(book.amounts.tolist(), by_quantity), *opening, *book.notes]
+    for name, part in parts.items():
+        x = None if part.x is None else part.x.loc[: days[-1]]
+        held.parts[name] = replace(part, y=part.y.loc[: days[-1]], x=x, doubtful=[])
+        if doubtful := [day for day in part.doubtful if days[0] <= day <= days[-1]]:
+            held.doubtful = sorted({*held.doubtful, *days[days.searchsorted(doubtful)]})
+            held.doubt = f"{held.doubt} {name}: {part.doubt}".strip()
+    return held
+
+
+def _opening(amounts: list[float], by_quantity: bool) -> str:
+    long, short = (sum(max(side * amount, 0) for amount in amounts) for side in (1, -1))
+    worth = [f"{total:,.0f} {side}" for total, side in [(long, "long"), (short, "short")] if total]
+    return (
+        f"Read a portfolio of {len(amounts)} holding{'s' * (len(amounts) > 1)}, given as "
+        f"{'quantities and worth' if by_quantity else 'amounts of money:'} {' and '.join(worth)}. "
+        "All their prices must be in one currency."
+    )
+
+
+def _sources(
+    prices: Any, names: list[str], stated: Stated, notes: list[str]
+) -> dict[str, tuple[Prices | Source, str]]:
+    """Each holding's prices, and how a message names them. A file goes by its name."""
+
+    def stem(path: object) -> str:
+        return _ENDING.sub("", Path(name_of(path)).name)
+
+    if isinstance(prices, str | os.PathLike) and [stem(prices).casefold()] == [
+        name.casefold() for name in names
+    ]:
+        prices = [prices]
+    if isinstance(prices, Sequence) and not isinstance(prices, str):
+        stems = list(map(stem, prices))
+        if len(set(map(str.casefold, stems))) < len(stems):
+            raise InputError(f"Files are known by their names, and some repeat: {listed(stems)}.")
+        prices = dict(zip(stems, prices, strict=True))
+
+    found: dict[str, tuple[Prices | Source, str]]
+    if isinstance(prices, Mapping):
+        keys = {str(key).casefold(): key for key in prices} | {str(key): key for key in prices}
+        used = {name: keys.get(name, keys.get(name.casefold())) for name in names}
+        found = {
+            name: (prices[key], str(prices[key] if isinstance(prices[key], str | Path) else name))
+            for name, key in used.items()
+            if key is not None
+        }
+        if unused := sorted(map(str, prices.keys() - set(used.values()))):
+            notes.append(f"Left out the prices of {listed(unused, 8)}, which you do not hold.")
+        given = f"The prices given are named {listed(list(prices), 8)}."
+    else:
+        with naming(prices):
+            tables = split(prices, names, stated.request())
+        found = {name: (table, f"{name_of(prices)}, {name}") for name, table in tables.items()}
+        given = f"{name_of(prices)} has no such heading, and no such name in a column."
+    if missing := [name for name in names if name not in found]:
+        raise InputError(f"There are no prices for {listed(missing)}. {given} Add them.")
+    return found
