@@ -10,10 +10,12 @@ __all__ = [
     "BoundaryWarning",
     "CovarianceWarning",
     "DataWarning",
+    "ExtrapolationWarning",
     "FewExceedancesWarning",
     "InputError",
     "QGarchWarning",
     "UndefinedTestWarning",
+    "UnderstatedRiskWarning",
 ]
 
 _INSIDE = ("qgarch", "qgarch_book", "functools")  # a warning points past these packages
@@ -45,6 +47,14 @@ class UndefinedTestWarning(QGarchWarning):
 
 class DataWarning(QGarchWarning):
     """The data can be used, but something in them looks wrong."""
+
+
+class UnderstatedRiskWarning(QGarchWarning):
+    """The method's earlier forecasts of this series were clearly too small."""
+
+
+class ExtrapolationWarning(QGarchWarning):
+    """The level or the horizon lies beyond those for which the method has evidence."""
 
 
 def warn(message: str, category: type[Warning]) -> None:

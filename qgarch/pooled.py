@@ -25,6 +25,7 @@ from dataclasses import dataclass
 from functools import cache
 from math import exp, sqrt
 from pathlib import Path
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -44,7 +45,7 @@ __all__: list[str] = []
 # A **fading mean** gives the day $j$ days ago a weight in proportion to $\beta^j$. The fast rate
 # remembers two or three days, which is how long the news in one range lasts. The second is
 # RiskMetrics' rate, about a month. The slow one remembers four years: the level to which risk
-# returns. Nearby rates did about as well in trials.
+# returns. The three rates are chosen, not fitted.
 
 # %%
 FAST, MONTH, SLOW = 0.6, 0.94, 0.999
@@ -60,10 +61,11 @@ def ratio(top: Array, bottom: Array) -> Array:
 
 
 # %% [markdown]
-# No day counts for more than `CAP`, or 8, times the usual size. A crash of that size still doubles
-# or triples the next day's VaR, while a split of ten for one, some 200 usual days in one, is
-# forgotten as soon as a crash is. "Usual" is the larger of two means, so that a calm month does
-# not hide a crash. In the 20 days of warm-up it is their mean without the largest.
+# The two quicker averages take every move whole, for a crash or a broken peg is the best warning
+# that tomorrow has. They soon forget it. The slow one would remember a wrong price for years, so
+# there no day counts for more than `CAP`, or 8, times the usual size. "Usual" is the larger of two
+# means, so that a calm month does not hide a crash. In the 20 days of warm-up it is their mean
+# without the largest.
 
 
 # %%
@@ -82,10 +84,9 @@ def tamed(sizes: Array) -> Array:
 
 # %%
 def averages(y: Array, x: Array) -> Array:
-    size = tamed(np.abs(y))
-    level = fading_mean(size, SLOW)
-    spread = tamed(x[0]) if len(x) else np.zeros(len(y))
-    rescaled = level * ratio(spread, fading_mean(spread, SLOW))
+    size, spread = np.abs(y), x[0] if len(x) else np.zeros(len(y))
+    level = fading_mean(tamed(size), SLOW)
+    rescaled = level * ratio(spread, fading_mean(tamed(spread), SLOW))
     inputs = [size, 2 * size * (y < 0), rescaled]
     quick = [fading_mean(each, rate) for each in inputs for rate in (FAST, MONTH)]
     return np.column_stack([*quick, level])
@@ -93,16 +94,17 @@ def averages(y: Array, x: Array) -> Array:
 
 # %% [markdown]
 # A market's mean return is too small to measure, so we take it to be zero. The exception is a
-# series like a money fund. If three moves in four go one way, which in 60 days is four standard
-# errors from chance, we measure its returns from their recent mean, the **drift**.
+# series like a money fund. If three moves in four of the past year went one way, which in 60 moves
+# is four standard errors from chance, we measure its returns from their recent mean, the **drift**.
+# Each day is capped there too, since a jump is not a trend.
 
 
 # %%
 def drifts(y: Array) -> Array:
-    signs = np.sign(y)
-    moves = np.maximum(np.cumsum(np.abs(signs)), FIRST_REVIEW)
-    one_way = np.abs(np.cumsum(signs)) > moves / 2
-    return fading_mean(y, MONTH) * one_way
+    signs = pd.Series(np.sign(y))
+    net, moves = (each.rolling(250, 1).sum().to_numpy() for each in (signs, signs.abs()))
+    one_way = np.abs(net) > np.maximum(moves, FIRST_REVIEW) / 2
+    return fading_mean(np.sign(y) * tamed(np.abs(y)), MONTH) * one_way
 
 
 # %% [markdown]
@@ -225,8 +227,7 @@ def reviews(days: int, horizon: int) -> Iterator[tuple[int, slice]]:
 #
 # The noise in $v / 2$ has a variance near 1. So $P = 200 I + 1000 \cdot \mathbf{1 1}'$ says that
 # markets differ by about $1 / \sqrt{200}$ in a weight, half an average one, and by about 3% in the
-# weights' sum. Weaker penalties did worse in trials. Periods of $h$ days overlap, so $h$ of them
-# count as one.
+# weights' sum. Periods of $h$ days overlap, so $h$ of them count as one.
 
 # %%
 EACH_WEIGHT, THEIR_SUM = 200, 1000
@@ -243,22 +244,29 @@ def weight_changes(shares: Array, surprises: Array, horizon: int) -> Array:
 
 
 # %% [markdown]
-# A quantile is as precise as the number of days beyond it. After $n$ separate periods, the series'
-# own quantile of the residuals gets the weight $n \tau / (n \tau + 100)$. With 100 days beyond it,
-# its error is 3 or 4%, which is again about how much markets differ.
+# A quantile is as precise as the number of days beyond it. After $n$ separate periods, that is
+# $m = n \tau$, and the series' own quantile of the residuals gets the weight $m / (m + 100)$. With
+# 100 days beyond it, its error is 3 or 4%, which is again about how much markets differ.
 
 # %%
 PRIOR_HITS = 100
+
+
+def own_quantiles(values: Array, horizon: int, cautious: bool = False) -> Array:
+    """At each fixed level, the value with m whole periods beyond it, or at least one."""
+    m = len(values) / horizon * TAILS
+    beyond = np.ceil(m + np.sqrt(m)) if cautious else np.maximum(m, 1)
+    worst_first = np.append(np.sort(values)[::-1], 0)  # zero if there are too few
+    return worst_first.take(horizon * beyond.astype(int), mode="clip")
 
 
 def multiples(z: Array, pooled: Array, horizon: int, days: int) -> Array:
     """One row a day, and one column for each of the fixed levels."""
     k = np.tile(pooled, (days, 1))
     for day, known in reviews(days, horizon):
-        ordered = np.sort(z[known].clip(-CAP, CAP))
-        own = ordered[((1 - TAILS) * len(ordered)).astype(int)]
-        beyond = len(ordered) / horizon * TAILS
-        k[day:] = (beyond * own + PRIOR_HITS * pooled) / (beyond + PRIOR_HITS)
+        own = own_quantiles(z[known], horizon).clip(0, CAP)
+        m = len(z[known]) / horizon * TAILS
+        k[day:] = (m * own + PRIOR_HITS * pooled) / (m + PRIOR_HITS)
     return k
 
 
@@ -299,7 +307,7 @@ def echo_factors(daily: Array, horizon: int) -> Array:
 #
 # That is the guarantee: while $c_\tau$ stays bounded, the hit rate's error falls like $1 / n$,
 # where chance alone would leave $1 / \sqrt n$. With $\eta = 0.002$, a hit raises the 1% VaR by 2%.
-# In trials a larger step cost check loss, and a smaller one left more hit rates rejected. Over
+# A larger step corrects the hit rate sooner, and makes the VaR noisier. Over
 # $h$ days a hit is known $h$ days late, and one fall can make $h$ hits, so the step is $\eta / h$.
 #
 # A level's multiple is never let below that of the level inside it, so quantiles cannot cross.
@@ -322,6 +330,55 @@ def tracked(z: Array, k: Array, inner: Array, tau: float, step: float) -> Array:
 
 
 # %% [markdown]
+# ## Three floors
+#
+# Too small is the worse fault, so each level's VaR has three floors. Feedback does not see them,
+# and so they can only take hits away from its guaranteed rate.
+#
+# **The series' own record.** A weight of $m / (m + 100)$ learns far too slowly from a series unlike
+# any in the pool, such as an option seller's. The count $m$ has a standard error of $\sqrt m$. If
+# even the residual with $m + \sqrt m$ periods beyond it exceeds the multiple, the series' own
+# quantile takes over. The worst period is always left out, so one wrong price cannot do that. A residual from a
+# calm peg times the scale after its break would be absurd, so this floor stops at the same quantile
+# of the losses themselves.
+
+
+# %%
+def record_floor(losses: Array, scale: Array, k: Array, horizon: int) -> Array:
+    z, floor = ratio(losses, scale[:-horizon]), np.zeros(k.shape)
+    for day, known in reviews(len(k), horizon):
+        refuted = own_quantiles(z[known], horizon, cautious=True) > k[day]
+        scaled = np.outer(scale[day:], own_quantiles(z[known], horizon))
+        floor[day:] = refuted * np.minimum(scaled, own_quantiles(losses[known], horizon))
+    return floor
+
+
+# %% [markdown]
+# **0.6 of RiskMetrics' VaR.** Years of a peg teach the weights, the multiples and the feedback that
+# little can happen. RiskMetrics learns nothing, so it cannot be lulled. The share is low enough
+# that an ordinary day's VaR lies well above it.
+
+# %%
+NORMAL = -np.array([NormalDist().inv_cdf(tail) for tail in TAILS])
+
+
+def riskmetrics_floor(y: Array) -> Array:
+    return 0.6 * np.outer(np.sqrt(fading_mean(y**2, MONTH)), NORMAL)
+
+
+# %% [markdown]
+# **One day's VaR.** A longer period contains tomorrow. Let tomorrow's scale fade as fast as any
+# average can, by $\beta = 0.6$ a day, and add up the days' variances. The period's VaR is then
+# $(1 + \beta^2 + \dots + \beta^{2h - 2})^{1/2}$ times tomorrow's. Both are measured from the drift,
+# which alone can make a longer period safer.
+
+
+# %%
+def one_day_floor(var: Array, horizon: int) -> Array:
+    return var * np.sqrt(np.sum(FAST ** (2 * np.arange(horizon))))
+
+
+# %% [markdown]
 # ## Any level, and its shortfall
 #
 # Between the fixed levels the quantile is a straight line in $\log \tau$, from zero at the median.
@@ -335,9 +392,9 @@ SHAPE = 1 / 3
 
 
 def read_curve(k: Array, tail: float) -> tuple[Array, Array]:
-    """VaR and ES in scales. The first column of `k` is the median's."""
+    """VaR and ES, from the VaR at each fixed level."""
     knots = np.append(0.5, TAILS)
-    slopes = np.diff(k) / -np.diff(np.log(knots))
+    slopes = np.diff(k, prepend=0) / -np.diff(np.log(knots))
     var = slopes @ -np.diff(np.log(np.maximum(knots, tail)))
     var *= max(knots[-1] / tail, 1) ** SHAPE
     within = np.minimum(knots, tail) / tail
@@ -349,12 +406,14 @@ def read_curve(k: Array, tail: float) -> tuple[Array, Array]:
 # ## Putting it together
 #
 # `one_tail` takes the steps in order. Learning may not take the scale below half the pooled one,
-# which a long run of unchanged prices would otherwise teach it.
+# which a long run of unchanged prices would otherwise teach it. A drift is an estimate, whose
+# variance is $(1 - \beta) / (1 + \beta)$ of one day's. Over $h$ days its error counts $h$ times,
+# so it widens a long period much more than a short one.
 
 
 # %%
 def one_tail(method: "Pooled", window: Window, side: int, horizon: int) -> list[Array]:
-    """Each day's drift, its scale, and its multiples from the median outwards."""
+    """Each day's drift, and the VaR from there at each fixed level."""
     y, drift = window.y, drifts(window.y)
     centred = y - np.append(0, drift[:-1])
     u, losses = averages(centred, window.x), later_losses(y, drift, side, horizon)
@@ -367,12 +426,21 @@ def one_tail(method: "Pooled", window: Window, side: int, horizon: int) -> list[
     scale = np.maximum(first + np.sum(u * changes, axis=1), first / 2)
     if method.echo:
         scale *= echo_factors(ratio(centred[1:], scale[:-1]), horizon)
+    scale *= np.sqrt(1 + (drift != 0) * horizon * (1 - MONTH) / (1 + MONTH))
 
     z = ratio(losses, scale[:-horizon])
+    k = multiples(z, pooled, horizon, len(y))
     columns, step = [np.zeros(len(y))], STEP / horizon * method.feedback
-    for tau, k in zip(TAILS, multiples(z, pooled, horizon, len(y)).T, strict=True):
-        columns.append(tracked(z, k, columns[-1], tau, step))
-    return [horizon * drift, sqrt(horizon) * scale, np.column_stack(columns)]
+    for tau, column in zip(TAILS, k.T, strict=True):
+        columns.append(tracked(z, column, columns[-1], tau, step))
+    var = scale[:, None] * np.column_stack(columns[1:])
+
+    floor = np.maximum(record_floor(losses, scale, k, horizon), riskmetrics_floor(centred))
+    var = sqrt(horizon) * np.maximum(var, floor)
+    if horizon > 1:
+        _, tomorrow = one_tail(method, window, side, 1)
+        var = np.maximum(var, one_day_floor(tomorrow, horizon))
+    return [horizon * drift, np.maximum.accumulate(var, axis=1)]
 
 
 # %% tags=["hide-input"]
@@ -390,9 +458,8 @@ class Pooled(Fitted):
         passes = {side: one_tail(self, window, side, horizon) for side in set(sides)}
         levels = []
         for tau, side in zip(self.taus, sides, strict=True):
-            drift, scale, k = passes[side]
-            var_and_es = np.array(read_curve(k, min(tau, 1 - tau)))
-            levels.append(drift + side * scale * var_and_es)
+            drift, var = passes[side]
+            levels.append(drift + side * np.array(read_curve(var, min(tau, 1 - tau))))
         return np.transpose(levels)
 
     def ahead(self, window: Window, horizon: int, seed: int) -> tuple[Array, Array]:
