@@ -17,9 +17,15 @@ from qgarch._numerics.kernels.compiler import NOTICE, SLOW
 
 ROOT = Path(qgarch.__file__).parents[1]
 # These jobs need only the recursion, which is quick to compile.
-JOB = "import qgarch; print(qgarch.conditional_quantile([1, 2] * {}, (1, 2, 0.5))[1])"
-SMALL_JOB, LONG_JOB = JOB.format(1), JOB.format(40_000)
-NUMBA_USED = "; import sys; print('numba' in sys.modules)"
+JOB = "import qgarch; print(qgarch.conditional_quantile([1, 2], (1, 2, 0.5))[1])"
+REPEATED = "from qgarch._numerics.kernels import repeats; repeats.set({}); "
+MEDIUM_JOB, LONG_JOB = (REPEATED.format(n) + JOB + "; repeats.set(1)" for n in (10**6, 10**7))
+ROUTE = """
+import gc, numba
+made = [k for k in gc.get_objects() if type(k) is numba.core.registry.CPUDispatcher]
+ours = [k for k in made if k.__name__ == "recursion" and k.signatures]
+print("plain" if not ours else "loaded" if ours[0].stats.cache_hits else "compiled")
+"""
 NO_NUMBA = "import sys; sys.modules['numba'] = None\n"
 
 
@@ -31,22 +37,24 @@ def python(code, **options):
     return subprocess.check_output([sys.executable, "-c", code], text=True, **options)
 
 
-def test_both_routes_give_the_same_bits_and_only_a_long_job_misses_numba(monkeypatch):
-    code = f"""{NO_NUMBA}{SMALL_JOB}
+def test_both_routes_give_the_same_bits_and_only_a_long_job_misses_numba(monkeypatch, capsys):
+    code = f"""{NO_NUMBA}{MEDIUM_JOB}
 print("then", file=sys.stderr)
 {LONG_JOB}
 import json, varied_fits
 print(json.dumps(varied_fits.varied_fits()))"""
     printed = python(code, cwd=Path(__file__).parent, stderr=subprocess.STDOUT).splitlines()
-    assert printed[:-1] == ["3.0", "then", SLOW, "3.0"]
+    assert printed[:3] + printed[4:-1] == ["3.0", "then", SLOW, "3.0"]
+    assert "ModuleNotFoundError" in printed[3]
     monkeypatch.setattr(kernels, "PATIENCE", 0.0)
     assert varied_fits() == json.loads(printed[-1])
+    assert SLOW not in capsys.readouterr().err
 
 
-def test_small_jobs_do_not_import_numba(tmp_path):
-    code = "import qgarch; y = qgarch.datasets.sp500()[-500:]; qgarch.forecast(y, 0.05)"
-    code += "; qgarch.fit_qr(y, 0.05).summary(); qgarch.fit_cqr(y, 0.05)"
-    assert python(code + NUMBA_USED, env=cached_in(tmp_path)) == "False\n"
+def test_a_small_job_does_not_import_numba():
+    code = "import qgarch; y = qgarch.datasets.sp500(); qgarch.conditional_quantile(y, (1, 1, 0))"
+    code += "; qgarch.fit_qr(y[-100:], 0.1)"
+    assert python(code + "; import sys; print('numba' in sys.modules)") == "False\n"
 
 
 def test_a_loop_of_small_calls_and_a_job_of_many_tasks_are_compiled(tmp_path):
@@ -63,33 +71,70 @@ def task(_):
 """
     loop = "used = [task(_) for _ in range(10_000)]; print(used[0], used[-1])"
     assert python(start + loop, env=cached_in(tmp_path / "loop")) == "False True\n"
-    job = "print(run_tasks(task, [0]), run_tasks(task, range(9), 2, threads=True)[0])"
+    job = "print(run_tasks(task, [0]), run_tasks(task, range(300), 2, threads=True)[0])"
     assert python(start + job, env=cached_in(tmp_path / "job")) == "[False] True\n"
+    assert {path.parts[-3] for path in tmp_path.glob("*/*/*.nbc")} == {"loop", "job"}
+
+
+def route(job, **options):
+    """How a job's kernel ran. Nobody is watching a pipe, so only the answer is written to it."""
+    answer, taken = python(job + ROUTE, stderr=subprocess.STDOUT, **options).splitlines()
+    assert answer == "3.0"
+    return taken
+
+
+@pytest.fixture(scope="module")
+def precompiled(tmp_path_factory):
+    """A copy of the library with one kernel compiled. Python finds it first from that folder."""
+    folder, skip = tmp_path_factory.mktemp("precompiled"), shutil.ignore_patterns("*.nb[ic]")
+    shutil.copytree(ROOT / "qgarch", folder / "qgarch", ignore=skip)
+    assert route(LONG_JOB, cwd=folder, env=cached_in("")) == "compiled"
+    return folder
 
 
 @pytest.fixture
-def copied(tmp_path):
-    """The kernels' folder in a copy of the library, which Python finds first from `tmp_path`."""
-    skip = shutil.ignore_patterns("__pycache__")
-    return shutil.copytree(ROOT / "qgarch", tmp_path / "qgarch", ignore=skip) / "_numerics/kernels"
+def copied(precompiled, tmp_path):
+    """The kernels' folder in a test's own copy of that."""
+    return shutil.copytree(precompiled / "qgarch", tmp_path / "qgarch") / "_numerics/kernels"
 
 
-@pytest.mark.parametrize("writable", ["package", "home", "nothing"])
-def test_machine_code_is_kept_where_it_can_be_and_used_until_an_edit(tmp_path, copied, writable):
-    """A file in a folder's place stops even the superuser from writing there."""
+def test_machine_code_is_loaded_until_an_edit(tmp_path, copied):
+    there = {"cwd": tmp_path, "env": cached_in("")}
+    assert route(MEDIUM_JOB, **there) == "loaded"
+    (copied / "cells.py").write_bytes((copied / "cells.py").read_bytes() + b"\n")
+    assert route(MEDIUM_JOB, **there) == "plain"
+
+
+@pytest.mark.parametrize(("suffix", "share"), [("nbi", 0), ("nbc", 0.5)])
+def test_a_file_cut_short_is_replaced(tmp_path, copied, suffix, share):
+    there = {"cwd": tmp_path, "env": cached_in("")}
+    (path,) = copied.glob(f"__pycache__/*.{suffix}")
+    os.truncate(path, int(share * path.stat().st_size))
+    assert [route(job, **there) for job in (LONG_JOB, MEDIUM_JOB)] == ["compiled", "loaded"]
+
+
+def test_a_file_that_cannot_be_replaced_is_done_without(tmp_path, copied):
+    (path,) = copied.glob("__pycache__/*.nbi")
+    path.unlink(), path.mkdir()
+    assert route(LONG_JOB, cwd=tmp_path, env=cached_in("")) == "compiled"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="The user's cache is not found through HOME.")
+@pytest.mark.parametrize("has_home", [True, False])
+def test_a_read_only_install_compiles_only_for_a_long_job(tmp_path, copied, has_home):
+    """Permissions do not stop the superuser, so a hook refuses writes inside the package."""
+    read_only = f"""import os, sys
+def refuse(event, args):
+    if event == "open" and str(args[0]).startswith({str(copied.resolve())!r}):
+        if args[2] & (os.O_WRONLY | os.O_RDWR):
+            raise PermissionError(args[0])
+sys.addaudithook(refuse)
+"""
     home = tmp_path / "home"
-    home.mkdir() if writable == "home" else home.touch()
-    if writable != "package":
-        (copied / "__pycache__").touch()
-    settings = cached_in("") | {"HOME": str(home), "XDG_CACHE_HOME": str(home)}
-    # Nobody is watching a pipe, so nothing but the answer is written to it.
-    there = {"cwd": tmp_path, "env": settings, "stderr": subprocess.STDOUT}
-    assert python(LONG_JOB + NUMBA_USED, **there) == "3.0\nTrue\n"
-    kept = writable == "package" or (writable == "home" and sys.platform == "linux")
-    assert python(SMALL_JOB + NUMBA_USED, **there) == f"3.0\n{kept}\n"
-    if writable == "package":
-        (copied / "cells.py").write_text((copied / "cells.py").read_text() + "\n")
-        assert python(SMALL_JOB + NUMBA_USED, **there) == "3.0\nFalse\n"
+    home.mkdir() if has_home else home.touch()
+    there = {"cwd": tmp_path, "env": cached_in("") | {"HOME": home, "XDG_CACHE_HOME": home}}
+    assert route(read_only + LONG_JOB, **there) == "compiled"
+    assert route(read_only + MEDIUM_JOB, **there) == ("loaded" if has_home else "plain")
 
 
 def test_a_terminal_is_told_of_the_first_compilation_only(tmp_path):
@@ -152,4 +197,4 @@ qgarch.self_weights(y, c=1)
 qgarch.conditional_quantile(y, (1, 1, 0))
 assert versions() == ready, versions()
 """
-    python(code, cwd=ROOT)
+    assert SLOW not in python(code, cwd=ROOT, stderr=subprocess.STDOUT)

@@ -21,12 +21,13 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from .compiler import machine_code, on_disk, say_why_slow
+from .compiler import first_run
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-PATIENCE = 5.0  # seconds of uncompiled work, done or foreseen, from which kernels are compiled
-_SECONDS_A_DAY = 1e-4  # about what an uncompiled solver takes for each return
+# Seconds of uncompiled work, done or foreseen, from which a kernel is loaded, and compiled.
+_WORTH_LOADING = 0.5  # about what it takes to start Numba
+PATIENCE = 5.0
 _LOCK = Lock()
 _spent = 0.0
 
@@ -34,20 +35,25 @@ _spent = 0.0
 repeats = ContextVar("repeats", default=1)
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, seconds_a_day: float = 1e-4) -> Function:
     """Compile `function` when that repays. The size of its first argument counts as its days."""
     compiled: Callable[..., Any] | None = None
+    tried: set[bool] = set()  # loading is tried once, and compiling once
 
     @wraps(function)
     def call(*args: Any) -> Any:
         global _spent
         nonlocal compiled
         if compiled is None:
-            long = _spent + _SECONDS_A_DAY * np.size(args[0]) * repeats.get() >= PATIENCE
+            work = _spent + seconds_a_day * np.size(args[0]) * repeats.get()
+            long = work >= PATIENCE
             with _LOCK:
-                compiled = machine_code(function) if long or on_disk(function) else None
-            if long and compiled is None:
-                say_why_slow()
+                if compiled is None and long not in tried and (long or work >= _WORTH_LOADING):
+                    _spent = max(_spent, _WORTH_LOADING)  # from now on, loading is cheap
+                    compiled, result = first_run(function, args, may_compile=long)
+                    tried.add(long)
+                    if compiled is not None:
+                        return result
         if compiled is not None:
             return compiled(*args)
         start = thread_time()

@@ -1,6 +1,5 @@
-"""All our dealings with Numba, which is imported only when a kernel is to be compiled or loaded."""
+"""All our dealings with Numba. Nothing that goes wrong with it, or its files, may stop a fit."""
 
-import os
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -10,74 +9,81 @@ from typing import Any
 from zlib import crc32
 
 NOTICE = "qgarch is compiling its solvers. This takes up to half a minute, and happens only once."
-SLOW = "This job is slow because qgarch cannot import Numba, its compiler. Run: pip install numba"
+SLOW = "This job is slow because qgarch cannot use its compiler. Run: pip install --upgrade numba"
 
 # Numba notices edits to a kernel's own file, but not to the functions that it calls. Naming the
 # machine code after all of them keeps it from outliving an upgrade.
-_FOLDER = Path(__file__).parent
-_VERSION = f"_{crc32(b''.join(path.read_bytes() for path in sorted(_FOLDER.glob('*.py')))):x}"
+_FILES = sorted(Path(__file__).parent.glob("*.py"))
+_VERSION = f"_{crc32(b''.join(path.read_bytes() for path in _FILES)):x}"
 
 
-@cache
-def on_disk(function: Callable[..., Any]) -> bool:
-    """Whether an earlier process left machine code in one of Numba's usual places."""
-    index = f"{function.__module__.split('.')[-1]}.{function.__name__}{_VERSION}-*.nbi"
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return any(Path(chosen).glob(f"*/{index}"))
-    users = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
-    return any(_FOLDER.glob(f"__pycache__/{index}")) or any(users.glob(f"numba/*/{index}"))
+class _NotKept(Exception):
+    """Numba has no machine code on disk, and is about to compile some."""
 
 
-@cache
-def machine_code(function: Callable[..., Any]) -> Callable[..., Any] | None:
-    """`function` as Numba runs it, kept on disk where possible, or None without Numba."""
-    if (numba := _numba()) is None:
-        return None
+def first_run(function: Callable, args: tuple, may_compile: bool) -> tuple[Callable | None, Any]:
+    """`function` as machine code and its result for `args`, or None twice if there is no code."""
+    # Use the files that Numba keeps. If they are damaged, replace them. Failing that, do without.
+    for keep, replace in (True, False), (True, True), (False, False):
+        try:
+            code = _dispatcher(function, keep)
+            if replace:
+                code.recompile()  # nothing is loaded yet, so this only empties the cache
+            with _before_compiling(function, may_compile):
+                return code, code(*args)
+        except _NotKept:
+            break
+        except Exception as error:  # a damaged file can raise anything
+            if isinstance(error.__cause__, KeyboardInterrupt):  # Ctrl-C in machine code
+                raise
+            if may_compile and not keep:
+                _say_why_slow(f"{type(error).__name__}: {error}".splitlines()[0])
+    return None, None
+
+
+def _dispatcher(function: Callable, keep: bool) -> Any:
+    from numba import njit
+
     _register_callees(function)
-    function.__qualname__ += _VERSION
-    try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # neither the package's folder nor the user's cache is writable
-        return numba.njit(nogil=True, error_model="numpy")(function)
+    function.__qualname__ = function.__name__ + _VERSION
+    return njit(cache=keep, nogil=True, error_model="numpy")(function)
 
 
-def _register_callees(function: Callable[..., Any]) -> None:
+def _register_callees(function: Callable) -> None:
     for name in function.__code__.co_names:
         if isfunction(callee := function.__globals__.get(name)):
             _register(callee)
 
 
 @cache
-def _register(function: Callable[..., Any]) -> None:
+def _register(function: Callable) -> None:
     """Let machine code call this plain function."""
-    _numba().extending.register_jitable(error_model="numpy")(function)
+    from numba.extending import register_jitable
+
+    register_jitable(error_model="numpy")(function)
     _register_callees(function)
 
 
-@cache
-def _numba() -> Any:
-    """The package, set to announce our first compilation, or None if it cannot be imported."""
-    try:
-        import numba.extending
-        from numba.core import event
-    except ImportError:
-        return None
+def _before_compiling(function: Callable, allowed: bool) -> Any:
+    """A context that announces the compilation of `function`, or refuses it."""
+    from numba.core import event
 
-    class Announcer(event.Listener):
+    class Gate(event.Listener):
         def on_start(self, compiling: Any) -> None:  # loading from disk is no such event
-            if compiling.data["dispatcher"].py_func.__qualname__.endswith(_VERSION):
+            if compiling.data["dispatcher"].py_func is function:
+                if not allowed:
+                    raise _NotKept
                 _announce()
 
         def on_end(self, compiling: Any) -> None:
             pass
 
-    event.register("numba:compile", Announcer())
-    return numba
+    return event.install_listener("numba:compile", Gate())
 
 
 @cache
-def say_why_slow() -> None:
-    print(SLOW, file=sys.stderr, flush=True)
+def _say_why_slow(cause: str) -> None:
+    print(f"{SLOW}\n({cause})", file=sys.stderr, flush=True)
 
 
 @cache

@@ -48,7 +48,7 @@ def recursion(u: Array, beta: Array, x: Array) -> None:
         x[t] = total
 
 
-recurse = kernel(recursion)
+recurse = kernel(recursion, seconds_a_day=1e-6)
 
 
 @kernel
