@@ -11,7 +11,7 @@ import tempfile
 import venv
 from pathlib import Path
 
-from . import ROOT
+from . import ROOT, programs
 
 
 def readme_example() -> str:
@@ -27,14 +27,14 @@ def check(folder: Path) -> None:
         arguments = [str(part) for part in command]
         subprocess.run(arguments, cwd=folder, check=True, stdout=subprocess.DEVNULL)
 
-    venv.create(folder / "env", with_pip=True, symlinks=True)
-    programs, url = folder / "env" / "bin", f"git+{ROOT.as_uri()}"
-    pip = [programs / "python", "-I", "-m", "pip", "--quiet", "--disable-pip-version-check"]
+    venv.create(folder / "env", with_pip=True, symlinks=sys.platform != "win32")
+    installed, url = programs(folder / "env"), f"git+{ROOT.as_uri()}"
+    pip = [installed / "python", "-I", "-m", "pip", "--quiet", "--disable-pip-version-check"]
     run(*pip, "wheel", "--no-deps", url)
     for route, package in {"wheel": next(folder.glob("qgarch-*.whl")), "git URL": url}.items():
         run(*pip, "install", "--no-compile", package)
-        run(programs / "python", "-I", "-c", readme_example())
-        run(programs / "qgarch", "--help")
+        run(installed / "python", "-I", "-c", readme_example())
+        run(installed / "qgarch", "report", "--example", "nasdaq")
         run(*pip, "uninstall", "--yes", "qgarch")
         version = sys.version.split()[0]
         print(f"Python {version}, {route}: the example and the command run.", flush=True)

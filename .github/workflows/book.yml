@@ -32,11 +32,16 @@ jobs:
           path: _build/html
 
   install:
-    runs-on: ubuntu-latest
-    timeout-minutes: 20
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 30
     strategy:
+      fail-fast: false
       matrix:
-        python: ["3.11", "3.12", "3.13"]
+        system: [ubuntu-latest]
+        python: ["3.11", "3.12", "3.13", "3.14", "3.15"]
+        include:
+          - {system: windows-latest, python: "3.14"}
+          - {system: macos-latest, python: "3.14"}
     steps:
       - uses: actions/checkout@v6
         with:
@@ -44,7 +49,8 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
-      - run: make install-check
+      - run: python -m tools install-check  # the library, with the newest of what it needs
+      - run: python -m tools book  # the pinned environment
 
   deploy:
     if: github.ref == 'refs/heads/main' && github.event_name != 'pull_request'
