@@ -23,7 +23,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, ndtr, stdtr, xlogy
 
-from ._support.alignment import Forecasts, align, align_both, overlap_of, warn_if_flipped
+from ._support.alignment import Forecasts, align, align_both, overlap_of, warn_if_misread
 from ._support.checks import Array, Levels, Vector, as_count
 from ._support.summary import Judged
 from .errors import FewExceedancesWarning, InputError, UndefinedTestWarning, warn
@@ -176,8 +176,8 @@ def rows_per_toss(hits: Array, overlap: int) -> float:
 # ## When do the hits come?
 #
 # With few hits, one that falls on a day with an extreme regressor makes DQ reject a right forecast.
-# So [the verdict](verdicts.py) takes one regressor at a time, and replaces it by its ranks $r_t$,
-# which have no extremes. With the hit rate in place of $\tau$, the signed root of DQ is then
+# So [the verdict](verdicts.py) takes one signal at a time, and replaces it by its ranks $r_t$,
+# which have no extremes. The part of DQ that they explain is the square of
 #
 # $$
 # z = \sqrt{n / c} \; \operatorname{corr}(H_t, r_t) \sim N(0, 1).
@@ -194,9 +194,9 @@ def rank_score(values: Array, signal: Array, c: float = 1) -> float:
 
 
 # %% [markdown]
-# Three signals are known the evening before. Hits *cluster* if they follow a fading mean of earlier
-# hits. The forecast *misses the risk* if they come when it is near zero compared with a fading mean
-# of $|y|$. And they may follow the *forecast* itself, in either direction.
+# It tries three signals that are known the evening before. The hits *cluster* if they follow a
+# fading mean of earlier hits. The forecast *misses the risk* if they come when it is small beside
+# the recent returns. And they may come when the forecast itself is unusually low, or high.
 
 
 # %%
@@ -207,12 +207,12 @@ def timing_scores(hits: Array, q: Array, recent_size: Array, overlap: int) -> li
 
 
 # %% [markdown]
-# A forecast that is dated a day too early has seen the return that it claims to forecast, and can
-# pass all of these. But it widens on the very day of a large return, where an honest one widens the
-# day after. Let $z_0$ be the score of its growth $|q_t / q_{t-1}|$ against the ranks of
-# $|y_t / q_t|$, and $z_1$ the score against the day before's. A right forecast has $z_0$ near zero,
-# even if it knows of an announcement, and a sluggish one has $z_0 < z_1$. So we take
-# $z_0 - \max(z_1, 0)$, which is large only for a forecast that has seen its own day.
+# A forecast that is dated a day too early has seen its own return, and can pass all those tests.
+# But it widens on the very day of a large return, where an honest one widens the day after. Let
+# $z_0$ be the score between the ranks of its growth $|q_t / q_{t-1}|$ and of $|y_t / q_t|$, and
+# $z_1$ the same with the day before's $|y / q|$. A right forecast has $z_0$ near zero, and a
+# sluggish one has $z_0 < z_1$. So the evidence is $z_0 - \max(z_1, 0)$. An honest forecast can
+# score high only by foreseeing wild days from outside news, and then widening too little for them.
 
 
 # %%
@@ -345,6 +345,8 @@ def backtest(
     -----
     UndefinedTestWarning
         If a test does not exist for these hits. Its p-value is then NaN.
+    DataWarning
+        If the forecasts plainly have the wrong sign, or are not in the unit of `y`.
 
     Notes
     -----
@@ -366,7 +368,7 @@ def backtest(
     """
     returns, forecasts = align(y, q, tau, horizon=horizon)
     lags, overlap = as_count(lags, "lags"), overlap_of(returns, horizon)
-    warn_if_flipped(returns, forecasts)
+    warn_if_misread(returns, forecasts)
     rows, undefined = [], []
     for level, quantiles in zip(forecasts.columns.to_numpy(), forecasts.to_numpy().T, strict=True):
         row = judge(returns.to_numpy(), quantiles, level, lags, overlap, dq_forecast)
@@ -443,7 +445,7 @@ def diebold_mariano(
             f"q1 has the levels {first.columns.tolist()} and q2 has {second.columns.tolist()}. "
             "Choose levels that both have with tau=."
         )
-    warn_if_flipped(returns, first, second)
+    warn_if_misread(returns, first, second)
     n, overlap = len(returns), overlap_of(returns, horizon)
     lags = int(4 * (n / 100) ** (2 / 9)) if lags is None else as_count(lags, "lags", 0)
 

@@ -142,10 +142,12 @@ def rolling_shortfall(
 
     Above the median, the shortfall is the mean above the quantile. Basel's 97.5% is ``0.025``.
 
-    QR and CQR fit each level separately, and separate shortfalls can be impossible together. So
-    with several levels in a tail, only the outermost keeps its own. Each of the others averages
-    that shortfall with the quantiles in between. So asking for more levels can move
-    a shortfall, by up to a quarter on the S&P 500. The quantiles themselves are never changed.
+    QR and CQR fit each level separately, and separate shortfalls can be impossible together: for
+    levels :math:`a < b`, the mean :math:`(b e_b - a e_a) / (b - a)` of the returns between the two
+    quantiles must lie between them. So only the outermost level of a tail keeps its own shortfall.
+    Each of the others averages that with a smooth curve through the quantiles in between, here and
+    in `forecast`. Asking for more levels can thus move a shortfall, by up to a quarter on the
+    S&P 500, but never a quantile. "pooled" has one curve for the whole tail, so nothing moves.
 
     The arguments are as for `rolling_forecast`, but the method must describe the tail beyond a
     quantile. The result is the pair ``(q, es)``: two frames of one shape, both in returns.

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc, stdtr
 
-from ._support.alignment import Forecasts, align, align_both, overlap_of, warn_if_flipped
+from ._support.alignment import Forecasts, align, align_both, overlap_of, warn_if_misread
 from ._support.checks import Array, Levels, Vector, as_count, label
 from ._support.summary import Judged
 from .backtests import rows_per_toss
@@ -103,6 +103,7 @@ def judge_shortfall(
         if np.isnan(pvalue):
             lack = "a shortfall that is a gain" if gains else len(ratios)
             undefined.append(f"level {level:g} has {lack}")
+    warn_if_misread(returns, quantiles, shortfalls)
     if undefined:
         warn(
             "The exceedance residual test is undefined and reported as NaN. It needs shortfalls "
@@ -182,7 +183,7 @@ def traffic_light(
     returns, forecasts = align(y, q, tau, horizon=horizon)
     n = len(returns) if days is None else min(as_count(days, "days"), len(returns))
     returns, forecasts = returns.iloc[-n:], forecasts.iloc[-n:]
-    warn_if_flipped(returns, forecasts)
+    warn_if_misread(returns, forecasts)
     rows = []
     for level in forecasts.columns.to_numpy():
         side, tail = _tail(level)

@@ -2,16 +2,24 @@
 
 # %% [markdown]
 # # `verdicts`: one word from many tests
+#
+# This page joins [the backtests](backtests.py) into a verdict. It is ours and not the paper's, and
+# [the chapter](../notebooks/06_backtesting.ipynb#one-verdict-from-many-tests) measures how often it
+# is wrong. The right number of hits can be arranged by
+# [feedback](../notebooks/16_range_and_pooling.ipynb#feedback), so each level faces five tests: one
+# of their number, three of their timing, and one of any expected shortfall (ES). A test that fails
+# names one of these faults.
 
 # %% tags=["hide-input"]
 import warnings
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import gammainc, ndtr
 
-from ._support.alignment import Forecasts, align, align_both, overlap_of, warn_if_flipped
-from ._support.checks import Array, Levels, Vector, as_count, as_vector
+from ._support.alignment import Forecasts, align, align_both, overlap_of, warn_if_misread
+from ._support.checks import Array, Levels, Vector, as_choice, as_vector
 from ._support.summary import Judged
 from .backtests import judge, lookahead_score, rows_per_toss, timing_scores
 from .errors import UndefinedTestWarning
@@ -22,61 +30,104 @@ __all__ = ["verdict"]
 Tests = dict[str, tuple[float, str]]  # by column: a p-value, and the fault if it is small
 
 # %%
-SUPPORTED, UNTESTED, DOUBTED, REJECTED = "supported", "too little data", "in doubt", "rejected"
-SIZE, FEWEST_HITS, LOOKAHEAD_SIZE = 0.05, 5, 1e-4
 FAULTS = {
     "too many hits": "Losses passed the VaR more often than it promises. Allow for larger losses.",
-    "twice the expected hits": "So few separate periods cannot rule out bad luck, but the VaR may "
-    "be much too small. Allow for larger losses until more data clear it.",
+    "twice the expected hits": "So few periods cannot rule out bad luck, but the VaR may be much "
+    "too small. Allow for larger losses until more data clear it.",
     "too few hits": "The VaR was larger than it needed to be. That is safe, but ties up capital.",
     "clustered hits": "One loss beyond the VaR made another more likely. Allow for more than the "
     "VaR in the weeks after a hit.",
     "VaR misses the risk": "Hits came when the VaR was small beside the recent returns. Allow for "
     "more than the VaR when the market has just turned wild.",
-    "hits when VaR is low": "The VaR fell too far at times, and was then passed too often. Allow "
-    "for more when it is low by its own standards.",
+    "hits when VaR is low": "The VaR was passed more often when it was low than when it was high. "
+    "Allow for more when it is below its usual level.",
     "hits when VaR is high": "The VaR rose in wild spells, but not far enough. Allow for more when "
-    "it is high by its own standards.",
+    "it is above its usual level.",
     "ES too small": "Losses beyond the VaR were larger on average than the ES. Allow for more.",
-    "ES too large": "Losses beyond the VaR were smaller on average than the ES, which is cautious. "
-    "Keep it if you fear a rare loss that these days did not include.",
-    "VaR has seen its own day": "The VaR moves with the return that it should forecast, so no test "
-    "of it counts. If it is dated on the evening that made it, move it to the next day.",
+    "ES too large": "Losses beyond the VaR were smaller on average than the ES. That is cautious, "
+    "and may be right if these days lacked a rare, very large loss.",
+    "VaR has seen its own day": "The VaR moves with the return that it should forecast, so no pass "
+    "counts. If it is dated on the evening that made it, move it to the next day.",
     "too few days to judge": "A wrong VaR could well have passed. Backtest more days, or judge the "
     "method at a less extreme level.",
 }
 
-
-def shortfall_test(
-    y: Array, q: Array, es: Array, days: Array, c: float, horizon: int
-) -> tuple[float, str]:
-    residuals = ((es - y) / np.maximum(abs(q - es), 1e-12 * (y.std() or 1)))[y < q]
-    if residuals.sum() < 0:
-        shape = len(residuals) / c / 2
-        return min(2 * gammainc(shape, shape * (1 + residuals.mean())), 1), "ES too large"
-    return np.minimum(2 * residual_test(residuals, days[y < q], horizon), 1), "ES too small"
+# %% [markdown]
+# ## The size of the shortfall
+#
+# On a day with a hit, the overshoot $(q_t - y_t) / (q_t - e_t)$ has mean 1 if the shortfall $e_t$
+# is right. A mean above 1 gets a $t$ test. But overshoots are skewed, so most samples have a mean
+# below 1, and a $t$ test would often call a right ES too large. On that side we take each to be
+# gamma with shape 1/2, which has the variance of a $t(4)$ tail. Either p-value is then doubled.
 
 
-def decide(tests: Tests, hits: int, expected: float, enough: bool, strict: float) -> list[str]:
-    failed = sorted(test for test in tests.values() if test[0] < SIZE)  # the clearest first
-    faults = [fault for _, fault in failed]
-    if hits >= max(2 * expected, FEWEST_HITS) and "too many hits" not in faults:
+# %%
+def shortfall_test(y: Array, q: Array, es: Array, days: Array, c: float, horizon: int) -> Tests:
+    excess = ((es - y) / np.maximum(abs(q - es), 1e-12 * (y.std() or 1)))[y < q]  # overshoot - 1
+    if excess.sum() < 0:
+        shape = len(excess) / c / 2
+        pvalue, fault = gammainc(shape, shape * (1 + excess.mean())), "ES too large"
+    else:
+        pvalue, fault = residual_test(excess, days[y < q], horizon), "ES too small"
+    return {"es_pvalue": (np.minimum(2 * pvalue, 1), fault)}
+
+
+# %% [markdown]
+# ## One level
+#
+# Five tests at three levels give fifteen chances of a false alarm. So a p-value below 0.05 only
+# puts a level **in doubt**. It is **rejected** below 0.05 / 15, by Bonferroni's rule, which holds
+# the size of all the tests together to 5%. Five or more hits that are twice those expected raise a
+# doubt even if no test fails, as they turn the Basel light yellow. A level with no fault is
+# **supported** if five separate hits were expected, and otherwise has **too little data**.
+#
+# The test of whether the VaR has seen its own day stands apart. It accuses the data and not the
+# method, so it counts only below 0.0001, and then overrules the rest.
+
+# %%
+SUPPORTED, UNTESTED, DOUBTED, REJECTED = "supported", "too little data", "in doubt", "rejected"
+SIZE, FEWEST_HITS, LOOKAHEAD_SIZE = 0.05, 5, 1e-4
+
+
+def twice_expected(row: Any) -> Any:
+    return row["exceedances"] >= np.maximum(2 * row["expected"], FEWEST_HITS)
+
+
+def decide(row: dict[str, Any], tests: Tests, levels: int) -> tuple[str, str]:
+    """The verdict, and its reasons with the clearest first."""
+    if row["lookahead_pvalue"] < LOOKAHEAD_SIZE:
+        return REJECTED, "VaR has seen its own day"
+    faults = [fault for _, fault in sorted(test for test in tests.values() if test[0] < SIZE)]
+    if twice_expected(row) and "too many hits" not in faults:
         faults.append("twice the expected hits")
     if faults:
-        return [REJECTED if failed and failed[0][0] < strict else DOUBTED, ", ".join(faults)]
-    return [SUPPORTED, ""] if enough else [UNTESTED, "too few days to judge"]
+        clear = row["least_p"] < SIZE / (len(tests) * levels)
+        return REJECTED if clear else DOUBTED, ", ".join(faults)
+    return (SUPPORTED, "") if row["enough"] else (UNTESTED, "too few days to judge")
 
 
+# %% [markdown]
+# ## All levels together
+#
+# Chance puts about one right level in six in doubt, so a table of several often holds a doubt. The
+# overall verdict divides 0.05 by the number of levels, and so doubts a right forecast no more often
+# than one level does. It gives support only if every level had enough data.
+
+
+# %%
 def overall(table: pd.DataFrame) -> str:
-    """The one verdict on a horizon, from its rows."""
     if (table["verdict"] == REJECTED).any():
         return REJECTED
-    twice = table["exceedances"] >= np.maximum(2 * table["expected"], FEWEST_HITS)
-    if twice.any() or table["least_p"].min() < SIZE / len(table):
+    if twice_expected(table).any() or table["least_p"].min() < SIZE / len(table):
         return DOUBTED
     return SUPPORTED if table["enough"].all() else UNTESTED
 
 
+# %% [markdown]
+# The public function, `verdict`, pairs each forecast with its return and runs the tests.
+
+
+# %% tags=["hide-input"]
 def verdict(
     y: Vector,
     q: Forecasts,
@@ -86,62 +137,82 @@ def verdict(
     tau: Levels | None = None,
     summed: bool = False,
 ) -> pd.DataFrame:
-    """Join the backtests of a forecast into a verdict at each level."""
-    horizon = as_count(horizon, "horizon")
-    if summed:
-        q, es = _unstamped(q, horizon), None if es is None else _unstamped(es, horizon)
+    """Say whether the backtests support a forecast, and if not, what is wrong with it.
+
+    Parameters
+    ----------
+    y, q, horizon, tau
+        As in `backtest`.
+    es : DataFrame, Series or array, optional
+        Forecasts of expected shortfall, as in `backtest_shortfall`.
+    summed : bool
+        Each row of `y` already holds the return of the whole period that its forecast is for.
+
+    Returns
+    -------
+    DataFrame
+        One row a level. The ``verdict`` is "supported", "too little data", "in doubt" or
+        "rejected", and ``reason`` lists the faults. It rests on the p-values ``uc``, ``cluster``,
+        ``risk``, ``forecast`` and ``es``, of which ``least_p`` is the least that counts; on
+        ``lookahead_pvalue``; and on whether the days were ``enough``. The rest are as in `backtest`
+        and `backtest_shortfall`. The table is shown with one verdict for all levels.
+
+    Examples
+    --------
+    >>> y = np.random.default_rng(0).standard_normal(1000)
+    >>> verdict(y, np.full(1000, -1.2), tau=0.05).loc[0.05, ["verdict", "reason"]].tolist()
+    ['rejected', 'too many hits']
+    """
+    summed = as_choice(summed, "summed", (False, True))
     if es is None:
-        returns, q = align(y, q, tau, horizon=1 if summed else horizon)
+        returns, q = align(y, q, tau, horizon=horizon, summed=summed)
+        tails = pd.DataFrame(index=q.columns)
+        warn_if_misread(returns, q)
     else:
-        returns, q, es = align_both(y, tau, 1 if summed else horizon, q=q, es=es)
-    warn_if_flipped(returns, q)
-    parts = []
-    if es is not None:
+        returns, q, es = align_both(y, tau, horizon, summed, q=q, es=es)
         with warnings.catch_warnings(action="ignore", category=UndefinedTestWarning):
-            parts.append(judge_shortfall(returns, q, es, horizon)[["ratio", "er_pvalue"]])
-    days, overlap, given = returns.index.to_numpy(), overlap_of(returns, horizon), as_vector(y)[0]
-    recent = pd.Series(abs(given)).ewm(alpha=0.06).mean().shift(horizon if summed else 1)
+            tails = judge_shortfall(returns, q, es, horizon)[["ratio", "er_pvalue"]]
+    given, days, overlap = as_vector(y)[0], returns.index.to_numpy(), overlap_of(returns, horizon)
+    recent_size = pd.Series(abs(given)).ewm(alpha=0.06).mean().shift(horizon if summed else 1)
 
     rows = []
     for level in q.columns.to_numpy():
-        side, tail = (1, level) if level < 0.5 else (-1, 1 - level)
+        side = 1 if level < 0.5 else -1  # turns an upper tail into a lower one
         x, v = side * returns.to_numpy(), side * q[level].to_numpy()
-        hits, expected = 1.0 * (x < v), len(x) * tail
+        hits, expected = 1.0 * (x < v), len(x) * min(level, 1 - level)
         enough = expected / ((overlap + 1) / 2) >= FEWEST_HITS  # overlapping hits form runs
-        usual = judge(returns.to_numpy(), q[level].to_numpy(), level, 1, overlap, False)
-        with np.errstate(divide="ignore", invalid="ignore"):  # a forecast may be zero
-            cluster, risk, own = timing_scores(hits, v, recent.to_numpy()[days], overlap)
+        usual = judge(side * x, side * v, level, 1, overlap, with_q=False)
+        with np.errstate(divide="ignore", invalid="ignore"):  # a forecast or a size may be zero
+            cluster, risk, low = timing_scores(hits, v, recent_size.to_numpy()[days], overlap)
             seen = ndtr(-lookahead_score(given[days], v))
-        if hits.sum() > expected:
-            tests = {"uc_pvalue": (usual["uc_pvalue"], "too many hits")}
-        else:  # a right 1% VaR has no hit in one year of twelve, and Kupiec's test rejects those
-            tests = {"uc_pvalue": (usual["uc_pvalue"] if enough else np.nan, "too few hits")}
-        tests["cluster_pvalue"] = ndtr(-cluster), "clustered hits"
-        tests["risk_pvalue"] = ndtr(-risk), "VaR misses the risk"
-        when = "hits when VaR is low" if own > 0 else "hits when VaR is high"
-        tests["forecast_pvalue"] = 2 * ndtr(-abs(own)), when
+        # A right 1% VaR has no hit in one year of twelve, and Kupiec's test would reject those.
+        many, height = hits.sum() > expected, "low" if low > 0 else "high"
+        count = usual["uc_pvalue"] if many or enough else np.nan
+        tests = {
+            "uc_pvalue": (count, "too many hits" if many else "too few hits"),
+            "cluster_pvalue": (ndtr(-cluster), "clustered hits"),
+            "risk_pvalue": (ndtr(-risk), "VaR misses the risk"),
+            "forecast_pvalue": (2 * ndtr(-abs(low)), f"hits when VaR is {height}"),
+        }
         if es is not None:
-            e, c = side * es[level].to_numpy(), rows_per_toss(hits, overlap)
-            tests["es_pvalue"] = shortfall_test(x, v, e, days, c, horizon)
-        count = int(hits.sum())
-        word, reason = decide(tests, count, expected, enough, SIZE / len(tests) / q.shape[1])
-        if seen < LOOKAHEAD_SIZE:
-            word, reason = REJECTED, "VaR has seen its own day"
-        pvalues = pd.Series({name: p for name, (p, _) in tests.items()})
-        rows.append(
-            {"days": len(x), "expected": expected, "exceedances": count}
-            | ({} if es is None else parts[0].loc[level].to_dict())
-            | {name: usual[name] for name in ("check_loss", "uc_pvalue")}
-            | {"ind_pvalue": usual["ind_pvalue"] if horizon == 1 else np.nan}
-            | {"verdict": word, "reason": reason}
-            | pvalues.iloc[1:].to_dict()
-            | {"lookahead_pvalue": seen, "least_p": pvalues.min(), "enough": enough}
-        )
-    return Judged(rows, q.columns)
+            e = side * es[level].to_numpy()
+            tests |= shortfall_test(x, v, e, days, rows_per_toss(hits, overlap), horizon)
+        pvalues = pd.Series({name: pvalue for name, (pvalue, _) in tests.items()})
+        row = {"days": len(x), "expected": expected, "exceedances": int(hits.sum())}
+        row |= {**tails.loc[level], "check_loss": usual["check_loss"]}
+        row["uc_pvalue"] = usual["uc_pvalue"]
+        row["ind_pvalue"] = usual["ind_pvalue"] if horizon == 1 else np.nan  # a day and the next
+        last = {"lookahead_pvalue": seen, "least_p": pvalues.min(), "enough": enough}
+        row["verdict"], row["reason"] = decide(row | last, tests, len(q.columns))
+        rows.append({**row, **pvalues.iloc[1:], **last})
+    return _Verdicts(rows, q.columns)
 
 
-def _unstamped(q: Forecasts, horizon: int) -> Forecasts:
-    if isinstance(q, pd.Series | pd.DataFrame) and q.attrs.get("horizon") == horizon:
-        q = q.copy()
-        del q.attrs["horizon"]
-    return q
+class _Verdicts(Judged):
+    def _notes(self) -> list[str]:
+        try:
+            word, reasons = overall(self), ", ".join(self["reason"]).split(", ")
+        except KeyError:  # a column has been deleted
+            return super()._notes()
+        advice = [f'"{each}": {FAULTS[each]}' for each in FAULTS if each in reasons]
+        return [*super()._notes(), f"Overall: {word}.", *([] if word == SUPPORTED else advice)]

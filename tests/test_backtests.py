@@ -236,6 +236,7 @@ def test_a_constant_forecast_adds_nothing_to_dq(dated):
     assert row["dq_forecast_pvalue"] == pytest.approx(row["dq_pvalue"])
 
 
+@pytest.mark.filterwarnings("ignore:Forecasts are about")
 def test_only_dq_with_the_forecast_catches_a_coin_tossing_forecaster():
     rng = np.random.default_rng(0)
     y, coins = rng.standard_normal(1000), rng.random((40, 1000)) < 0.05

@@ -41,13 +41,19 @@ def stamp(q: pd.DataFrame, days: pd.Index, horizon: int = 1) -> pd.DataFrame:
 
 
 def align(
-    y: Vector, q: Forecasts, tau: Levels | None = None, name: str = "q", horizon: int = 1
+    y: Vector,
+    q: Forecasts,
+    tau: Levels | None = None,
+    name: str = "q",
+    horizon: int = 1,
+    summed: bool = False,
 ) -> tuple[pd.Series, pd.DataFrame]:
     """The returns of the periods that start on the days of `q`, and `q` with one column a level.
 
     Labelled forecasts are matched to returns by label. Bare arrays are matched by position, and
     only when the lengths agree. Periods that run past the end of `y` are left out. The returns
-    are indexed by their positions in `y`, and the forecasts by their labels there.
+    are indexed by their positions in `y`, and the forecasts by their labels there. If `y` is
+    `summed`, each of its rows is already a period's return.
     """
     (returns, days), horizon = as_vector(y), as_count(horizon, "horizon")
     if not known_returns(y):
@@ -58,7 +64,7 @@ def align(
             f"{name} forecasts the return over {made} days, not {horizon}. Pass horizon={made}, "
             f"or, if you have rescaled it, clear that record with {name}.attrs.clear()."
         )
-    forecasts = _by_level(q, tau, name)
+    forecasts, horizon = _by_level(q, tau, name), 1 if summed else horizon
     if forecasts.empty:
         raise InputError(f"{name} is empty. Pass at least one forecast.")
 
@@ -83,14 +89,14 @@ def align(
 
 
 def align_both(
-    y: Vector, tau: Levels | None, horizon: int, **pair: Forecasts
+    y: Vector, tau: Levels | None, horizon: int, summed: bool = False, **pair: Forecasts
 ) -> tuple[pd.Series, pd.DataFrame, pd.DataFrame]:
     """As `align`, for two named sets of forecasts that must be for the same days."""
     (name1, q1), (name2, q2) = pair.items()
-    returns, first = align(y, q1, tau, name1, horizon)
+    returns, first = align(y, q1, tau, name1, horizon, summed)
     levels = first.columns if tau is None and name2 == "es" else tau  # shortfalls follow their q
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # the first has said it
-        _, second = align(y, q2, levels, name2, horizon)
+        _, second = align(y, q2, levels, name2, horizon, summed)
     days = [first.index, second.index]
     if not _labelled(y) and _labelled(q1) and _labelled(q2):
         own = [pd.DataFrame(q).index for q in (q1, q2)]
@@ -110,15 +116,20 @@ def overlap_of(returns: pd.Series, horizon: int) -> int:
     return -(-horizon // int(np.diff(returns.index).min(initial=horizon)))
 
 
-def warn_if_flipped(returns: pd.Series, *forecasts: pd.DataFrame) -> None:
-    """Notice a value at risk, which is a loss, given in place of its quantile."""
-    flipped = set()
+def warn_if_misread(returns: pd.Series, *forecasts: pd.DataFrame) -> None:
+    """Notice a value at risk, which is a loss, given in place of its quantile, or another unit."""
+    flipped, sizes = set(), []
     for q in forecasts:
         levels, values = q.columns.to_numpy(), q.to_numpy()
         side = np.sign(0.5 - levels)  # turns an upper tail into a lower one
         beyond = side * returns.to_numpy()[:, None] < side * values
         wrong = (side * values > 0).all(axis=0) & (beyond.mean(axis=0) > 0.5)
         flipped |= {f"{level:g}" for level in levels[wrong & (abs(levels - 0.5) > 0.25)]}
+        sizes += [_wrong_size(returns.to_numpy(), q[level].to_numpy(), level) for level in levels]
+    if size := next(filter(None, sizes), None):
+        gap = f"{max(size, 1 / size):,.0f} times too {'large' if size > 1 else 'small'}"
+        remedy = "Give both in one unit: percent, fractions or money."
+        warn(f"Forecasts are about {gap} for these returns. {remedy}", DataWarning)
     if flipped:
         warn(
             f"The forecasts at level {', '.join(sorted(flipped))} all have the sign of the other "
@@ -126,6 +137,16 @@ def warn_if_flipped(returns: pd.Series, *forecasts: pd.DataFrame) -> None:
             "negatives.",
             DataWarning,
         )
+
+
+def _wrong_size(y: Array, q: Array, tau: float) -> float | None:
+    """The size of `q` beside `y`, if it is far off and a constant would halve the check loss."""
+    if len(y) < MIN_RETURNS or not np.ptp(y):
+        return None
+    constant = np.quantile(y, tau)
+    size = np.median(abs(q)) / max(abs(constant), y.std())
+    loss, least = ((y - each) @ (tau - (y < each)) for each in (q, constant))
+    return size if loss > 2 * least and not 1 / 25 < size < 25 else None
 
 
 def _labelled(values: object) -> bool:

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from qgarch.cli._verdicts import comparison, judge
 from scipy import stats
 
 import qgarch
-from qgarch.cli._verdicts import comparison, judge
 
 pytestmark = pytest.mark.filterwarnings("error")
 Q = stats.norm.ppf(0.05)

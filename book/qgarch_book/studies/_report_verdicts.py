@@ -1,4 +1,4 @@
-"""How often the report's verdict rejects right forecasts, and supports wrong ones.
+"""How often the verdict rejects right forecasts, and supports wrong ones.
 
 The returns are a linear GARCH with leverage and t(5) shocks. Its future depends only on today's
 scale, so the true VaR and ES at any horizon can be tabulated against that scale.
@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from qgarch._numerics import Array
-from qgarch.cli._verdicts import DOUBTED, REJECTED, SIZE, SUPPORTED, judge
 from qgarch.horizon import sample_curve
 from qgarch.pooled import STEP, WARM_UP, tracked
+from qgarch.verdicts import DOUBTED, LOOKAHEAD_SIZE, REJECTED, SIZE, SUPPORTED, overall, verdict
 
 from ._study import Study, grid
 
 LEVELS, SCALES, USUAL, PAST = np.array([0.01, 0.025, 0.05]), np.geomspace(0.08, 50, 9), 0.6, 250
-RIGHT, IGNORED = "right", "right, overlap ignored"
+RIGHT, IGNORED, EARLY = "right", "right, overlap ignored", "dated a day early"
 # From the true q and es, what is forecast. Or from the true scale, the one used, with feedback.
 RESIZED = {
     "a quarter too small": lambda q, es: (0.75 * q, 0.75 * es),
@@ -58,6 +58,7 @@ def feedback(outcomes: Array, q: Array, horizon: int) -> Array:
 def trial(seed: int, kind: str, horizon: int, days: int) -> pd.DataFrame:
     """The verdicts on one sample, judged together and as if each level had been asked for alone."""
     scales, y = simulate(seed, (PAST + days + horizon - 1,))
+    scales = np.roll(scales, -1) if kind == EARLY else scales
     sums, used = np.convolve(y, np.ones(horizon), "valid"), scales[PAST : PAST + days]
     used = FED_BACK[kind](used) if kind in FED_BACK else used
     q, es = (np.column_stack([np.interp(used, SCALES, at) for at in m]) for m in truth(horizon))
@@ -68,26 +69,26 @@ def trial(seed: int, kind: str, horizon: int, days: int) -> pd.DataFrame:
     pair = RESIZED[kind](q, es) if kind in RESIZED else (q, es)
     y, horizon = (sums, 1) if kind == IGNORED else (y, horizon)
     q, es = (pd.DataFrame(part, range(PAST, PAST + days), LEVELS) for part in pair)
-    table = judge(pd.Series(y), q, es, horizon)
-    tests = table.filter(like="pvalue").drop(columns=["ind_pvalue", "er_pvalue"])
-    found = {"rejected": (table["verdict"] == REJECTED).any(), "kupiec": table["uc_pvalue"] < SIZE}
-    failed = table["verdict"].isin([REJECTED, DOUBTED])
-    found["rejected alone"] = failed & (tests.min(axis=1) < SIZE / tests.shape[1])
+    table = verdict(pd.Series(y), q, es, horizon)
+    word, seen = overall(table), table["lookahead_pvalue"] < LOOKAHEAD_SIZE
+    found = {"rejected": word == REJECTED, "kupiec": table["uc_pvalue"] < SIZE}
+    found |= {"rejected alone": seen | (table["least_p"] < SIZE / 5), "seen its own day": seen}
+    found |= {"overall in doubt": word == DOUBTED, "overall supported": word == SUPPORTED}
     return pd.DataFrame(found | {"supported": table["verdict"] == SUPPORTED, "forecast": kind})
 
 
 def task(seed: int, horizon: int, days: int) -> pd.DataFrame:
     """Five samples with right forecasts, and one with each other kind."""
-    kinds = [RIGHT] * 5 + [IGNORED] * (horizon > 1) + [*RESIZED, *FED_BACK]
+    kinds = [RIGHT] * 5 + [IGNORED] * (horizon > 1) + [*RESIZED, *FED_BACK, EARLY]
     return pd.concat([trial(seed + k, kind, horizon, days) for k, kind in enumerate(kinds)])
 
 
 def summarise(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """In percent of the samples. ``rejected`` means at any of the three levels."""
+    """In percent of the samples. ``rejected`` and ``overall`` are of all three levels."""
     groups = rows.drop(columns="replication").groupby(["horizon", "days", "forecast", "tau"])
     return {"rates": 100 * groups.mean()}
 
 
 CASES = grid(horizon=[1, 10], days=[250, 1000, 3000])
-TITLE = "How often the report's verdict rejects right forecasts, and supports wrong ones"
+TITLE = "How often the verdict rejects right forecasts, and supports wrong ones"
 STUDIES = [Study("verdicts", TITLE, CASES, task, summarise, replications=100, checked=[0, 4])]
