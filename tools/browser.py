@@ -14,6 +14,14 @@ from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 LAPTOP, PHONE = 1300, 375  # the widths of window, in pixels, at which every page is checked
 NO_CHROMIUM = "Chromium was not found. Install it, or set CHROMIUM to a Chrome or Chromium program."
+_USUAL = [
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+    "C:/Program Files/Google/Chrome/Application/chrome.exe",
+    "C:/Program Files (x86)/Microsoft/Edge/Application/msedge.exe",
+]
 _OFFLINE = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -24,9 +32,8 @@ _OFFLINE = [
 
 
 def find_chromium() -> str | None:
-    """The program named by the variable CHROMIUM, or else the first usual name on the PATH."""
-    usual = ["chromium", "chromium-browser", "google-chrome"]
-    names = [os.environ["CHROMIUM"]] if os.environ.get("CHROMIUM") else usual
+    """The program named by the variable CHROMIUM, or else the first usual one that is installed."""
+    names = [os.environ["CHROMIUM"]] if os.environ.get("CHROMIUM") else _USUAL
     return next(filter(None, map(shutil.which, names)), None)
 
 

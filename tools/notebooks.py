@@ -9,6 +9,7 @@ source leaves git quiet.
 
 import hashlib
 import json
+import os
 import sys
 import tempfile
 import time
@@ -114,9 +115,10 @@ def store(source: Path) -> None:
     """Execute a source and write its notebook."""
     notebook = execute(for_jupyter(source))
     notebook.metadata = nbformat.from_dict(METADATA)
+    places = [f"{ROOT}{os.sep}", "site-packages", f"{os.sep}ipykernel_"]
     for cell in notebook.cells:
         shown = json.dumps(cell.get("outputs", []))
-        if any(place in shown for place in (f"{ROOT}/", "site-packages", "/ipykernel_")):
+        if any(json.dumps(place).strip('"') in shown for place in places):
             raise ValueError(f"This cell's output shows a local path:\n{cell.source}")
     nbformat.write(notebook, source.with_suffix(".ipynb"))
 
