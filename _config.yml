@@ -5,7 +5,7 @@ copyright: "2026"
 only_build_toc_files: true
 exclude_patterns:
   [".*", build, dist, "*.egg-info", "*venv*", assignments/source, course, tests, "notebooks/*.py",
-   book/qgarch_book]
+   book/qgarch_book, slides]
 bibtex_bibfiles: [book/references.bib]
 
 execute:

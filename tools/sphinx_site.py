@@ -9,8 +9,9 @@ from sphinx.addnodes import pending_xref
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
+from sphinx.errors import SphinxError
 
-from . import PDF, repository
+from . import PDF, repository, sphinx_slides
 
 
 def add_repository_buttons(app: Sphinx, config: Config) -> None:
@@ -65,9 +66,18 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], *
     scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename} {s.attributes}"]
 
 
+def add_slides(app: Sphinx, error: Exception | None) -> None:
+    """Build the slides into the site. The copy that `make page` builds has none."""
+    if error is None and (source := app.srcdir / "slides").exists():
+        built = sphinx_slides.build(source, app.outdir / "slides")
+        if built.returncode:
+            raise SphinxError(f"The slides could not be built.\n{built.stderr}")
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", add_repository_buttons)
     app.connect("html-page-context", add_buttons, priority=600)
     app.connect("missing-reference", leave_types_unlinked, priority=900)
     app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("build-finished", add_slides)
     return {"parallel_read_safe": True}
