@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -17,7 +19,15 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.setattr(markets, "WINDOW", 300)
     monkeypatch.setattr(_folders, "LEAST_RETURNS", 400)
     monkeypatch.setattr(markets, "SPLIT", "2018-07-01")
-    slow = ("likelihood, same inputs", "CQR", "EWMA", "historical", "band, closes, no echo")
+    slow = (
+        "likelihood, same inputs",
+        "CQR",
+        "CQR, leverage",
+        "EWMA",
+        "historical",
+        "band, closes, no echo",
+    )
+    slow += ("band, no echo", "pooled, no echo")
     quick = {name: how for name, how in markets.ENTRANTS.items() if name not in slow}
     monkeypatch.setattr(markets, "ENTRANTS", quick)
     monkeypatch.setattr(markets, "REFIT_EVERY", {1: 100, 10: 100})
@@ -30,7 +40,7 @@ def folder(tmp_path, monkeypatch):
     return place
 
 
-def test_the_command_scores_a_folder_stores_no_prices_and_resumes(folder, capsys, monkeypatch):
+def test_the_command_scores_a_folder_and_stores_no_prices(folder, capsys):
     out = folder.parent / "out"
     command = [str(folder), "--held-out", "nq", "--out", str(out), "--quiet"]
     assert markets.main(command) == 0
@@ -67,10 +77,29 @@ def test_the_command_scores_a_folder_stores_no_prices_and_resumes(folder, capsys
     excess = stored["pooled"]["excess"][1, "development", "band"]
     assert excess == pytest.approx(100 * (ratios.prod() ** (1 / 3) - 1), abs=1e-2)
 
+
+@pytest.mark.filterwarnings("ignore::qgarch.DataWarning")
+def test_journals_of_earlier_releases_keep_what_holds_and_redo_what_changed(folder, monkeypatch):
+    entrants = {name: markets.Entrant(name, True) for name in ("band", "pooled")}
+    entrants["GJR"] = markets.Entrant("ewma", window=250)  # quicker
+    monkeypatch.setattr(markets, "ENTRANTS", entrants)
+    out = folder.parent / "out"
+    fresh = markets.run_markets(folder, out=out).rows
+    path = out / "markets" / "journal.jsonl"
+    header, *records = map(json.loads, path.read_text().splitlines())
+    for record in records:  # as once written, with a change that a check of "sp" cannot see
+        del record["rows"]["day"]
+        record["case"].pop("revision", None)
+        if record["case"]["entrant"] != "GJR" and record["case"]["series"] == "nq":
+            record["rows"]["q 0.01"][5] *= 2
+    path.write_text("".join(json.dumps(line) + "\n" for line in [header, *records]))
+
     calls, task = [], markets.task
     monkeypatch.setattr(markets, "task", lambda *a, **k: calls.append(k) or task(*a, **k))
-    assert markets.main(command) == 0
-    assert len(calls) == 1  # only the check that the journal is current
+    with pytest.warns(qgarch.QGarchWarning, match="4 saved tasks.*band.*pooled.*other 2 are kept"):
+        resumed = markets.run_markets(folder, out=out).rows
+    pd.testing.assert_frame_equal(resumed, fresh)
+    assert [call["entrant"] for call in calls].count("GJR") == 1  # only the check
 
 
 def test_a_bad_folder_or_name_is_refused(folder, capsys):

@@ -9,13 +9,12 @@ OLD_PROCESSOR = {
     "NUMBA_CPU_NAME": "generic",
     "NPY_DISABLE_CPU_FEATURES": "X86_V3 X86_V4 AVX512_ICL AVX512_SPR",
 }
-# The tolerance is for the likelihood rivals, whose optimiser stops just short of its maximum.
 CODE = """
 from qgarch_book.studies import verify
 from qgarch_book.studies._catalogue import studies
 
 for name, study in studies().items():
-    if study.local and verify(study, tolerance=0.002 if name.startswith("sp500") else 1e-4):
+    if (study.local or name == "contest") and verify(name):
         print(name)
 """
 
@@ -23,4 +22,4 @@ for name, study in studies().items():
 def test_studies_with_a_local_search_hold_without_avx_or_fma():
     command = [sys.executable, "-c", CODE]
     printed = subprocess.check_output(command, env=os.environ | OLD_PROCESSOR, text=True)
-    assert {"sp500-long", "qr-descent", "constancy-density"} <= set(printed.split())
+    assert {"sp500-long", "qr-descent", "constancy-density", "contest"} <= set(printed.split())

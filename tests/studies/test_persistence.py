@@ -42,7 +42,7 @@ def test_the_study_stores_statistics_and_no_paths(tmp_path, monkeypatch):
     qgarch.datasets.ohlc("sp500", "2013")["close"][:1300].to_csv(folder / "sp.csv")
     persistence.run_persistence([folder], tmp_path)
     stored = studies.load("persistence", tmp_path)
-    assert stored.failures.empty and stored.command.endswith("persistence FOLDER")
+    assert stored.failures.empty and stored.command.endswith("persistence prices")
 
     y = qgarch.log_returns(qgarch.read_prices(folder / "sp.csv", quiet=True))
     beta = qgarch.fit_qr_path(y, persistence.TAILS["upper"]).params["beta1"]

@@ -132,7 +132,7 @@ def test_stored_results_are_found_from_any_folder(tmp_path):
 
 @pytest.mark.parametrize("name", ["contest", "contest-development", "coverage-qr", "coverage-cqr"])
 def test_stored_studies_that_no_chapter_recomputes_are_current(name):
-    assert studies.verify(name, tolerance=0.002) > 0  # likelihood fits vary with the processor
+    assert studies.verify(name) > 0
 
 
 def test_a_general_optimiser_goes_downhill_and_never_below_the_exact_minimum():

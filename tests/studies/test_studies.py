@@ -89,14 +89,38 @@ def test_an_interrupted_run_resumes_with_nothing_lost(tmp_path):
     assert len(third) == 2 + 1
 
 
-def test_a_journal_from_another_seed_or_other_code_is_refused(tmp_path):
+def test_a_journal_from_another_seed_is_refused(tmp_path):
     run(TOY, 2, out=tmp_path)
-    changed = replace(TOY, task=lambda seed, **case: [{"mean": 1.0}])
     with pytest.raises(InputError, match="seed 3"):
         run(TOY, 2, seed=9, out=tmp_path)
-    with pytest.raises(InputError, match="no longer reproduces"):
-        run(changed, 2, out=tmp_path)
-    assert (run(changed, 2, out=tmp_path, restart=True).rows["mean"] == 1).all()
+    assert run(TOY, 2, seed=9, out=tmp_path, restart=True).seed == 9
+
+
+def test_only_the_kind_that_changed_is_done_again_even_if_that_is_interrupted(tmp_path):
+    def changed(calls, stop_at=None):
+        def task(seed, n, label):
+            rows = counting(calls, stop_at).task(seed, n=n, label=label)
+            return [{"mean": 1.0}] if n == 4 else rows
+
+        return replace(TOY, task=task, kinds=["n"])
+
+    before = run(TOY, out=tmp_path).rows
+    told = pytest.warns(QGarchWarning, match=r"20 saved tasks \(n 4\).*other 20 are kept")
+    with told, pytest.raises(KeyboardInterrupt):
+        run(changed([], stop_at=2 + 5), out=tmp_path)
+    with warnings.catch_warnings(action="error"):
+        after = run(changed(calls := []), out=tmp_path).rows
+    assert len(calls) == 2 + 15  # a check of each kind, and the tasks that were left
+    assert after["mean"].tolist() == before["mean"].mask(before["n"] == 4, 1.0).tolist()
+    assert len((tmp_path / "toy/outdated/journal.jsonl").read_text().splitlines()) == 20
+
+
+def test_a_study_carries_its_own_tolerance(tmp_path):
+    run(replace(TOY, task=lambda seed, **case: [{"mean": 1.0}]), 1, out=tmp_path)
+    moved = replace(TOY, task=lambda seed, **case: [{"mean": 1.001}])
+    assert verify(replace(moved, tolerance=0.002), tmp_path) == 2
+    with pytest.raises(InputError, match="stale"):
+        verify(replace(moved, tolerance=0.0005), tmp_path)
 
 
 def test_failures_and_warnings_are_counted_shown_and_stored(tmp_path):

@@ -24,7 +24,7 @@ from qgarch.shortfall import backtest_shortfall
 from qgarch.weights import self_weights
 
 from ._catalogue import study_of
-from ._study import grid
+from ._study import LIKELIHOOD_TOLERANCE, grid
 
 LEVELS, REFIT_EVERY = [0.01, 0.025, 0.05], 20
 EARLY, WINDOWS, WIDTHS = range(1998, 2013), [500, 1000, 2000], [0.05, 0.1, 0.2, 0.4]
@@ -133,8 +133,10 @@ _CASES = [
 ]
 _OURS = grid(model=["symmetric", "leverage"], weights=list(WEIGHTS), window=WINDOWS, year=EARLY)
 _RIVAL = grid(model=["gjr-skewt"], weights=["equal"], window=WINDOWS, year=EARLY)
+_CHECKS = {"checked": [0, -1], "kinds": ["method"], "tolerance": LIKELIHOOD_TOLERANCE}
+_EARLY_CHECKS = _CHECKS | {"checked": [len(_OURS) // 2], "kinds": ["model"]}
 
 STUDIES = [
-    study_of("contest", _CASES, task, summarise, checked=[0, len(_CASES) - 1]),
-    study_of("contest-development", _OURS + _RIVAL, trial, rank, checked=[len(_OURS) // 2]),
+    study_of("contest", _CASES, task, summarise, **_CHECKS),
+    study_of("contest-development", _OURS + _RIVAL, trial, rank, **_EARLY_CHECKS),
 ]

@@ -13,10 +13,12 @@ import pandas as pd
 
 from qgarch._numerics import Array
 from qgarch.cqr import fit_cqr
+from qgarch.model import check_loss, conditional_quantile
 from qgarch.path import fit_qr_path
 from qgarch.process import Process
-from qgarch.qr import NORMAL, fit_qr, half_width
+from qgarch.qr import NORMAL, best_linear_fit, fit_qr, half_width
 from qgarch.results import Fit, estimate_of
+from qgarch.weights import self_weights
 from qgarch_book.settings import paper_process
 
 from ._catalogue import study_of
@@ -89,6 +91,24 @@ def local_task(seed: int, **case: Any) -> Rows:
     return [row for tau in LEVELS for row in _rows(local[tau], process, {}, excess=excess[tau])]
 
 
+def fit_given_beta(y: Array, tau: float, beta: float) -> list[float]:
+    """QR's coefficients when beta is known."""
+    X = np.column_stack([np.ones(len(y)), conditional_quantile(y, [0, 1, beta])])
+    return [*best_linear_fit(y, X, self_weights(y), tau, np.sign(tau - 0.5)), beta]
+
+
+def loss_of(y: Array, tau: float, theta: Array | list[float]) -> float:
+    """The loss that QR minimises, at any omega, alpha and beta. Outside the model, infinity."""
+    if not 0 <= theta[-1] < 1:
+        return np.inf
+    return float(self_weights(y) @ check_loss(y - conditional_quantile(y, theta).to_numpy(), tau))
+
+
+def local_loss(rows: pd.DataFrame, seed: int, **case: Any) -> list[float]:
+    _, y = simulated(seed, **case)
+    return [loss_of(y, tau, rows["estimate"][rows["tau"] == tau].to_numpy()) for tau in LEVELS]
+
+
 def local_summary(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
     rows["stopped_early"] = rows["excess"] > 1e-4
     losses = rows.groupby([*CASE, "tau"])[["excess", "stopped_early"]].mean()
@@ -156,11 +176,10 @@ def every_row(rows: pd.DataFrame) -> bool:
     return True
 
 
+_LOCAL = {"local": every_row, "loss": local_loss}
 STUDIES = [
     study_of("qr", CASES, qr_task, qr_summary, 1000, checked=[0, 3, 6]),
-    study_of(
-        "qr-local", LOCAL_CASES, local_task, local_summary, 1000, checked=[0], local=every_row
-    ),
+    study_of("qr-local", LOCAL_CASES, local_task, local_summary, 1000, checked=[0], **_LOCAL),
     study_of("rearrangement", CASES, sorting_task, sorting_summary, 1000, checked=[1, 2, 4]),
     study_of("cqr", CASES, cqr_task, cqr_summary, 1000, checked=[1, 3, 6]),
     study_of("cqr-width", WIDTH_CASES, width_task, width_summary, 1000, checked=[1]),

@@ -1,9 +1,12 @@
-"""Read a folder of daily price files, for the studies of many markets."""
+"""Studies of many markets: from a command that names folders of price files, to the results."""
 
 import hashlib
+import shlex
 import warnings
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
+from zlib import crc32
 
 import pandas as pd
 
@@ -11,6 +14,11 @@ from qgarch.errors import DataWarning, InputError, warn
 from qgarch.ranges import daily_range
 from qgarch.reading import read_ohlc, read_prices
 from qgarch.returns import log_returns
+
+from .__main__ import carried_out, running_parser
+from ._runner import run
+from ._store import Results
+from ._study import Case, Study, Summary, Task
 
 LEAST_RETURNS = 1250
 
@@ -22,6 +30,45 @@ class Market(NamedTuple):
     x: pd.Series | None
     source: str
     digest: str  # of the file, so that a resumed run notices a change
+
+
+def command(
+    act: Callable[..., object], about: str, arguments: list[str] | None = None, **options: Any
+) -> int:
+    """Print what ``act(folders, ...)`` returns. `options` are further flags, for argparse."""
+    parser = running_parser(description=about)
+    parser.add_argument("folders", nargs="+", type=Path, help="of files with 1250 returns or more")
+    parser.set_defaults(out="results")
+    for name, settings in options.items():
+        parser.add_argument("--" + name.replace("_", "-"), **settings)
+    return carried_out(lambda: print(act(**vars(parser.parse_args(arguments)))))
+
+
+def run_on(
+    folders: Sequence[Path],
+    name: str,
+    cases: Sequence[Case],
+    task: Task,
+    summarise: Summary,
+    flags: Sequence[str] = (),
+    **options: Any,
+) -> Results:
+    """`run` the study of this module's name. No task is stored to verify, as no prices are."""
+    words = shlex.join([*(Path(folder).resolve().name for folder in folders), *flags])
+    made_by = f"python -m qgarch_book.studies.{name.replace('-', '_')} {words}"
+    own = {field: options.pop(field) for field in ("kinds", "upgrade") if field in options}
+    study = Study(name, name, cases, task, summarise, checked=[], command=made_by, **own)
+    return run(study, **options)
+
+
+def read_folders(folders: Sequence[Path]) -> tuple[dict[str, Market], dict[str, list[str]]]:
+    """The markets by name, and the names in all and, if there are several, in each folder."""
+    found = {folder: read_folder(folder) for folder in folders}
+    markets = {name: market for each in found.values() for name, market in each.items()}
+    if len(markets) < sum(map(len, found.values())):
+        raise InputError("Two folders have a file of the same name. Rename one.")
+    each = {folder.resolve().name: list(names) for folder, names in found.items()}
+    return markets, {"all": list(markets)} | (each if len(each) > 1 else {})
 
 
 def read_folder(folder: Path) -> dict[str, Market]:
@@ -45,6 +92,11 @@ def read_folder(folder: Path) -> dict[str, Market]:
     if notes:
         warn("\n".join(notes), DataWarning)
     return markets
+
+
+def digest_of(markets: dict[str, Market]) -> int:
+    """For a task that uses all the files, so that a resumed run notices a change in any."""
+    return crc32("".join(market.digest for market in markets.values()).encode())
 
 
 def credits_of(markets: dict[str, Market]) -> pd.DataFrame:

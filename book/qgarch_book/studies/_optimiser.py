@@ -26,7 +26,16 @@ from qgarch.weights import self_weights
 
 from ._catalogue import study_of
 from ._constancy import blocks_reject, by_blocks, simulated_fits, size_summary
-from ._estimators import CASE, LEVELS, LOCAL_CASES, every_row, narrow_bandwidth, simulated
+from ._estimators import (
+    CASE,
+    LEVELS,
+    LOCAL_CASES,
+    every_row,
+    fit_given_beta,
+    loss_of,
+    narrow_bandwidth,
+    simulated,
+)
 from ._sp500 import SHORT, returns
 from ._sp500_claims import fhs_curves
 from ._study import Rows, grid
@@ -58,6 +67,13 @@ def descent_task(seed: int, **case: Any) -> Rows:
     ]
 
 
+def descent_loss(rows: pd.DataFrame, seed: int, **case: Any) -> list[float]:
+    """The rows hold only beta, so it is given its best omega and alpha."""
+    _, y = simulated(seed, **case)
+    pairs = zip(rows["tau"], rows["beta"], strict=True)
+    return [loss_of(y, t, fit_given_beta(y, t, b)) if 0 < b < 1 else np.inf for t, b in pairs]
+
+
 def descent_summary(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The spread of beta where the descent starts and where it stops."""
     groups = rows.groupby([*CASE, "tau"])
@@ -67,7 +83,11 @@ def descent_summary(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
 def neighbour(fit: QREstimate, tau: float, start: Array, solver: str) -> Array:
     """The coefficients at a nearby level, as `solver` finds them from `start`."""
     if solver == "L-BFGS-B":
-        return descend(fit.sample.y, fit.sample.w, tau, start)
+        end = descend(fit.sample.y, fit.sample.w, tau, start)
+        # These studies store no coefficients, so `verify` relies on this bound on the loss.
+        if loss_of(fit.sample.y, tau, end) > 1.01 * loss_of(fit.sample.y, tau, start):
+            raise RuntimeError("The descent ended higher than it began.")
+        return end
     best = minimise(fit.sample, np.array([tau]), fit.signs, fit.search)[0].flat
     return best if solver == "exact" else (fit.theta.flat + best) / 2
 
@@ -142,25 +162,11 @@ _DESIGNS = [
     _NULL | {"setting": "u-shaped-corrected", "n": 2000, "levels": "0.7-0.995", "count": 10},
 ]
 _WAYS = grid(step=STEPS, solver=["exact", "L-BFGS-B", "halfway"])
+_DESCENT = {"checked": [1] * 16, "local": every_row, "loss": descent_loss}
+_SP500 = {"checked": [0, 3, 5], "local": _by_optimiser, "kinds": ["solver"]}
 
 STUDIES = [
-    study_of(
-        "qr-descent",
-        LOCAL_CASES,
-        descent_task,
-        descent_summary,
-        1000,
-        checked=[1] * 16,
-        local=every_row,
-    ),
-    study_of(
-        "constancy-density-sp500",
-        _WAYS,
-        sp500_task,
-        sp500_summary,
-        50,
-        checked=[0, 3, 5],
-        local=_by_optimiser,
-    ),
+    study_of("qr-descent", LOCAL_CASES, descent_task, descent_summary, 1000, **_DESCENT),
+    study_of("constancy-density-sp500", _WAYS, sp500_task, sp500_summary, 50, **_SP500),
     study_of("constancy-density", _DESIGNS, size_task, size_summary, 200, local=_by_optimiser),
 ]

@@ -17,7 +17,8 @@ from qgarch._support.workers import each_result, with_bar, workers
 from qgarch.errors import InputError, QGarchWarning, warn
 
 from ._catalogue import find_study, studies
-from ._store import FORMAT, Results, as_line, check_format, load, locate, read_lines, save
+from ._journal import resume
+from ._store import Results, as_line, load, locate, read_lines, save
 from ._study import Case, Record, Study, as_frame, attempt, key, what_changed
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ def run(
         A Dask scheduler's address, or a client. Give its workers one thread each, and qgarch.
     out : path, optional
         Save the results in a subfolder of this one, named after the study. Each task is saved
-        as it ends, and a second run does only the tasks that are missing or failed.
+        as it ends, and a second run does only the tasks that are missing, failed or outdated.
     restart : bool
         Discard the tasks saved by earlier runs.
     progress : bool, optional
@@ -68,7 +69,7 @@ def run(
     # Taking the cases in turn mixes slow tasks with fast, so the time left is estimated well.
     tasks = [(case, replication) for replication in range(size) for case in cases]
     place = None if out is None else Path(out) / study.name
-    done = {} if place is None else _resume(study, seed, place, restart)
+    done = {} if place is None else resume(study, seed, place / "journal.jsonl", restart)
     todo = [task for task in tasks if (key(task[0]), task[1]) not in done]
 
     with ExitStack() as stack:
@@ -97,7 +98,7 @@ def verify(study: str | Study, folder: str | Path | None = None, tolerance: floa
     """Recompute the tasks that were stored as a sample, and return how many there were.
 
     Raises `InputError` if one gives different rows today: the stored results are then stale.
-    Of the rows that the study marks as `local`, half must agree.
+    Of the rows that the study marks as `local`, half must agree, and the rest keep their `loss`.
 
     Parameters
     ----------
@@ -106,7 +107,8 @@ def verify(study: str | Study, folder: str | Path | None = None, tolerance: floa
     folder : path, optional
         As in `load`.
     tolerance : float
-        The relative difference allowed, as processors round differently.
+        The relative difference allowed, as processors round differently. A study that needs a
+        wider one carries its own.
     """
     study = find_study(study)
     stored = load(study.name, folder)
@@ -131,31 +133,6 @@ def _select(study: Study, only: Case) -> list[Case]:
             hint = f"Its values are {choices}" if choices else f"The settings are {names}"
             raise InputError(f"No case of {study.name} has {name} = {value!r}. {hint}.")
     return cases
-
-
-def _resume(study: Study, seed: int, place: Path, restart: bool) -> dict[tuple[str, int], Record]:
-    """Open the journal, and return the tasks in it that succeeded."""
-    path, header = place / "journal.jsonl", {"format": FORMAT, "seed": seed}
-    remedy = "Choose another folder, or discard them with --restart (restart=True)."
-    try:
-        place.mkdir(parents=True, exist_ok=True)
-        lines = read_lines(path) if path.exists() and not restart else []
-        with path.open("a" if lines else "w", encoding="utf-8") as journal:
-            journal.write("\n" if lines else as_line(header))  # ends any broken line
-    except OSError as error:
-        raise InputError(f"Cannot write in {place} ({error.strerror}). Choose another.") from None
-    if not lines:
-        return {}
-    if not all(isinstance(line, dict) for line in lines) or lines[0].keys() != header.keys():
-        raise InputError(f"The lines of {path} are not a study's tasks. {remedy}")
-    check_format(lines[0], path)
-    if lines[0]["seed"] != seed:
-        raise InputError(f"{path} holds tasks run with seed {lines[0]['seed']}. {remedy}")
-    wanted = {key(case) for case in study.cases}
-    records = [line for line in lines[1:] if "rows" in line and key(line["case"]) in wanted]
-    if what_changed(study, seed, records[-1:], 1e-4):
-        raise InputError(f"{path} holds tasks that the code no longer reproduces. {remedy}")
-    return {(key(record["case"]), record["replication"]): record for record in records}
 
 
 def _on_cluster(
@@ -199,6 +176,8 @@ def _summarise(study: Study, records: list[Record], size: int, seed: int, comman
 
 
 def _command(study: Study, size: int, seed: int, only: Case) -> str:
+    if study.command:
+        return study.command
     if studies().get(study.name) is not study:
         return f"qgarch.studies.run(study, {size}, only={dict(only) or None}, seed={seed})"
     words = [study.name, "--replications", str(size), "--seed", str(seed)]

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from qgarch._numerics import Array
 from qgarch._rivals.two_step import xk_second_step, xk_sieve
 from qgarch._support.data import Window
 from qgarch.backtests import backtest, diebold_mariano
@@ -23,7 +24,7 @@ from qgarch.rolling import rolling_forecast
 from qgarch.selection import select_h
 
 from ._catalogue import study_of
-from ._study import Study, Summary, Task, grid
+from ._study import LIKELIHOOD_TOLERANCE, Study, Summary, Task, grid
 
 WINDOW, VALIDATION, BLOCK = 1000, 500, 10
 COMMON = [0.01, 0.025, 0.05, 0.95, 0.975, 0.99]
@@ -174,12 +175,19 @@ def _is_local(rows: pd.DataFrame) -> pd.Series:
     return rows["method"] == "qr-local"
 
 
+def _days_loss(rows: pd.DataFrame, **_: object) -> Array:
+    """The check loss of each day's forecasts, added over the levels."""
+    y, q = returns(LONG)[rows["date"]].to_numpy(), rows.filter(like="0.")
+    return np.sum([check_loss(y - q[tau].to_numpy(), float(tau)) for tau in q], axis=0)
+
+
 def _study(name: str, methods: list[str], blocks: int, task: Task, summarise: Summary) -> Study:
     # One block of each method is stored to be recomputed, spread evenly over the years.
     spread = np.linspace(0, blocks - 1, len(methods)).astype(int).tolist()
     checked = [number * blocks + block for number, block in enumerate(spread)]
     cases = grid(method=methods, block=range(blocks))
-    return study_of(name, cases, task, summarise, checked=checked, local=_is_local)
+    checks = {"checked": checked, "local": _is_local, "loss": _days_loss, "kinds": ["method"]}
+    return study_of(name, cases, task, summarise, tolerance=LIKELIHOOD_TOLERANCE, **checks)
 
 
 STUDIES = [

@@ -127,8 +127,8 @@ def save(results: Results, sample: Sequence[Record], place: Path) -> None:
     about["failures"] = results.failures.to_dict("records")
     about["tables"] = {name: _write(place, name, table) for name, table in results.tables.items()}
     rounded = (json.loads(json.dumps(r), parse_float=_round) | {"case": r["case"]} for r in sample)
-    _replace(place / "sample.jsonl", "".join(map(as_line, rounded)))
-    _replace(place / "study.json", json.dumps(about, indent=1) + "\n")
+    write_whole(place / "sample.jsonl", "".join(map(as_line, rounded)))
+    write_whole(place / "study.json", json.dumps(about, indent=1) + "\n")
 
 
 def as_line(record: Record) -> str:
@@ -159,7 +159,7 @@ def _write(place: Path, name: str, table: pd.DataFrame) -> Record:
         words = flat[column].map(str, na_action="ignore").astype(object)
         flat[column] = words.replace(_FORMULA, "'", regex=True)
     content = flat.to_csv(index=False, float_format="%.6g", lineterminator="\n")
-    _replace(place / f"{name}.csv", content)
+    write_whole(place / f"{name}.csv", content)
     return {"index": index, "text": text, "dates": dates, "sha256": _digest(content)}
 
 
@@ -187,7 +187,7 @@ def _digest(content: str) -> str:
     return hashlib.sha256("\n".join(content.splitlines()).encode()).hexdigest()
 
 
-def _replace(path: Path, content: str) -> None:
+def write_whole(path: Path, content: str) -> None:
     """Write a file whole or not at all."""
     draft = path.with_name(f"{path.name}.{os.getpid()}.part")
     draft.write_text(content, encoding="utf-8", newline="\n")

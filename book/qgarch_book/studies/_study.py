@@ -10,12 +10,14 @@ import json
 import threading
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from qgarch._support.checks import as_count
 from qgarch.errors import InputError
@@ -26,6 +28,8 @@ Task = Callable[..., Sequence[Mapping[str, object]] | pd.DataFrame]
 Summary = Callable[[pd.DataFrame], Mapping[str, pd.DataFrame]]
 Record = dict[str, Any]  # JSON: case, replication, then either rows and warnings, or error
 
+TOLERANCE, OTHER_VALLEY = 1e-4, 0.25  # the relative change allowed in a number, and in a local loss
+LIKELIHOOD_TOLERANCE = 0.002  # a likelihood's optimiser stops just short of its maximum
 _WARNING_FILTERS = threading.Lock()  # Python's filters are shared by the threads of a process
 
 
@@ -58,6 +62,19 @@ class Study:
         Takes rows as `summarise` does, and marks those that come from a local search, or returns
         True for all. A processor's last bit can lead such a search into another valley, so
         `verify` asks half of these rows to agree, and every other row.
+    loss : function, optional
+        Called as ``loss(rows, seed=seed, **case)``, and gives the check loss of each of a task's
+        rows. A local row that does not agree must keep its loss to within a quarter.
+    tolerance : float
+        The relative difference that another processor can make, if it is more than 0.0001.
+    kinds : list of str
+        The settings that choose which code a task runs, such as ``["method"]``. A resumed run
+        recomputes one task of each kind, and does the whole kind again if that has changed.
+    upgrade : function, optional
+        Takes a line of a journal, perhaps an earlier release's. Returns it in today's form, or
+        None if its numbers are known to have changed.
+    command : str, optional
+        What runs the study, if it has a command of its own.
     """
 
     name: str
@@ -69,6 +86,12 @@ class Study:
     seed: int = 1
     checked: Sequence[int] | None = None
     local: Callable[[pd.DataFrame], pd.Series | bool] | None = None
+    _: KW_ONLY
+    loss: Callable[..., ArrayLike] | None = None
+    tolerance: float = 0.0
+    kinds: Sequence[str] = ()
+    upgrade: Callable[[Record], Record | None] | None = None
+    command: str = ""
 
     def __post_init__(self) -> None:
         check_name(self.name, "A study's name")
@@ -130,27 +153,33 @@ def as_frame(records: Sequence[Record]) -> pd.DataFrame:
 
 def what_changed(study: Study, seed: int, records: Sequence[Record], tolerance: float) -> str:
     """Run recorded tasks again, and say how they differ. The answer is empty if they do not."""
-
-    def same(left: pd.DataFrame, right: pd.DataFrame) -> bool:
-        try:
-            pd.testing.assert_frame_equal(
-                left, right, check_dtype=False, rtol=tolerance, atol=tolerance * 1e-3
-            )
-        except AssertionError:
-            return False
-        return True
-
-    agreeing = []
+    agreeing = list[bool]()
     for record in records:
-        again = attempt(study.task, seed, (record["case"], record["replication"]))
+        case, replication = record["case"], record["replication"]
+        again = attempt(study.task, seed, (case, replication))
         old, new = as_frame([record]), as_frame([again])
+        same = _same_rows(old, new, max(tolerance, study.tolerance))
         local = np.full(len(old), study.local(old) if study.local and len(old) else False)
-        if old.shape != new.shape or not same(old[~local], new[~local]):
-            return f"case {key(record['case'])} now gives {again.get('error', 'other numbers')}"
-        agreeing += [same(old.iloc[[row]], new.iloc[[row]]) for row in np.flatnonzero(local)]
+        if old.shape != new.shape or not same[~local].all():
+            return f"case {key(case)} now gives {again.get('error', 'other numbers')}"
+        if study.loss and not same.all():
+            loss = partial(study.loss, seed=task_seed(seed, case, replication), **case)
+            if not np.allclose(loss(new), loss(old), rtol=OTHER_VALLEY):
+                return f"a local search in case {key(case)} now ends at a very different loss"
+        agreeing.extend(same[local])
     if sum(agreeing) < len(agreeing) // 2:
         return f"only {sum(agreeing)} of {len(agreeing)} rows from a local search still agree"
     return ""
+
+
+def _same_rows(old: pd.DataFrame, new: pd.DataFrame, tolerance: float) -> NDArray[np.bool_]:
+    if old.shape != new.shape or not old.columns.equals(new.columns):
+        return np.zeros(len(old), bool)
+    same = (old == new) | (old.isna() & new.isna())
+    for name in old.select_dtypes("number"):
+        numbers = pd.to_numeric(new[name], errors="coerce")
+        same[name] |= np.isclose(old[name], numbers, tolerance, tolerance * 1e-3)
+    return same.to_numpy().all(axis=1)
 
 
 def _plain(value: object) -> object:

@@ -1,18 +1,15 @@
 """The pooled method against its rivals, on any folders of price files.
 
-Run it as ``python -m qgarch.studies.markets FOLDER``. A task is one method on one series. The
-stored tables hold scores and sources, and no prices.
+Run it as ``python -m qgarch.studies.markets FOLDER``. An INDEX.tsv there may credit the files, in
+the columns series and source. A task is one method on one series. The stored tables hold scores
+and sources, and no prices.
 """
 
-import argparse
-import shlex
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
-from zlib import crc32
 
 import numpy as np
 import pandas as pd
@@ -22,12 +19,10 @@ from qgarch._support.data import as_data
 from qgarch.errors import InputError
 from qgarch.rolling import rolling_shortfall
 
-from .__main__ import carried_out
-from ._folders import Market, credits_of, read_folder
-from ._runner import run
+from ._folders import Market, command, credits_of, digest_of, read_folders, run_on
 from ._scores import Outcome, league
-from ._store import Results, save
-from ._study import Study
+from ._store import Results
+from ._study import Record
 
 __all__: list[str] = []  # the command is the interface
 
@@ -56,6 +51,7 @@ ENTRANTS = {
     "band, 250 days": Entrant("band", True, seen=250),
     "likelihood, same inputs": Entrant("garchx-skewt", True),
     "CQR": Entrant("cqr", window=1000),
+    "CQR, leverage": Entrant("cqr", options={"leverage": True}, window=1000),
     "EWMA": Entrant("ewma", window=250),
     "historical": Entrant("historical", window=250),
     "pooled": Entrant("pooled", True, horizons=(1, 10)),
@@ -66,6 +62,9 @@ ENTRANTS = {
     "pooled, 60 days": Entrant("pooled", True, seen=60),
     "pooled, early": Entrant("pooled", True, early=True),
 }
+# Count up whenever a method's forecasts change. A resumed run recomputes only one series of each
+# entrant, which could miss a change to rare days.
+REVISIONS = {"pooled": 1}
 RIVALS = ["GJR", "band", "band, no echo", "band, closes, no echo", "band, 250 days"]
 Coefficients = dict[tuple[str, bool], pd.DataFrame]  # by series, and whether they are early
 
@@ -134,6 +133,19 @@ def task(
 _COLUMNS = [f"{part} {tau}" for part in ("q", "es") for tau in LEVELS]
 
 
+def upgrade(record: Record) -> Record | None:
+    """A saved task in today's form, unless its method is known to have changed since."""
+    case, rows = record["case"], record["rows"]
+    how = ENTRANTS.get(case["entrant"])
+    if how and case.get("revision") != REVISIONS.get(how.method):
+        return None
+    if "day" in rows:
+        return record
+    if case["entrant"] == "band":  # the release that did not number its days had another echo
+        return None
+    return record | {"rows": {"day": [*range(WINDOW, WINDOW + len(rows[_COLUMNS[0]]))], **rows}}
+
+
 def summarise(
     markets: dict[str, Market], groups: dict[str, list[str]], rows: pd.DataFrame
 ) -> dict[str, pd.DataFrame]:
@@ -176,7 +188,6 @@ def run_markets(
     held_out: Collection[str] = (),
     *,
     cross_fit: bool = False,
-    out: str | Path | None = None,
     **running: Any,
 ) -> Results:
     """Score every entrant on every file. Each folder is a group, as are the series held out."""
@@ -188,68 +199,46 @@ def run_markets(
         groups["development"] = [name for name in markets if name not in held_out]
         groups["held out"] = list(held_out)
     tables = cross_fitted(markets) if cross_fit else {}
-    digests = "".join(market.digest for market in markets.values())
-    pooled_from = crc32(digests.encode()) if cross_fit else 0  # a resumed run must notice a change
+    pooled_from = digest_of(markets) if cross_fit else 0
     cases = [
         {"series": name, "digest": market.digest, "entrant": entrant, "horizon": horizon}
         | ({"pooled_from": pooled_from} if how.method == "pooled" else {})
+        | ({"revision": REVISIONS[how.method]} if how.method in REVISIONS else {})
         for entrant, how in ENTRANTS.items()
         for horizon in how.horizons
         for name, market in markets.items()
         if cross_fit or not how.early
     ]
-    title = "The pooled method against its rivals, on folders of price files"
     work, summary = partial(task, markets, tables), partial(summarise, markets, groups)
-    results = run(Study("markets", title, cases, work, summary, checked=[]), out=out, **running)
-    words = [each.resolve().name for each in folders] + ["--cross-fit"] * cross_fit
-    words += ["--held-out", *held_out] if held_out else []
-    results = replace(results, command=f"python -m qgarch.studies.markets {shlex.join(words)}")
-    if out is not None:
-        save(results, [], Path(out) / results.name)
-    return results
+    flags = ["--cross-fit"] * cross_fit + (["--held-out", *held_out] if held_out else [])
+    running |= {"kinds": ["entrant", "horizon"], "upgrade": upgrade}
+    return run_on(folders, "markets", cases, work, summary, flags, **running)
 
 
-def read_folders(folders: Sequence[Path]) -> tuple[dict[str, Market], dict[str, list[str]]]:
-    """The markets by name, and the names in all and, if there are several, in each folder."""
-    found = {folder: read_folder(folder) for folder in folders}
-    markets = {name: market for each in found.values() for name, market in each.items()}
-    if len(markets) < sum(map(len, found.values())):
-        raise InputError("Two folders have a file of the same name. Rename one.")
-    each = {folder.resolve().name: list(names) for folder, names in found.items()}
-    return markets, {"all": list(markets)} | (each if len(each) > 1 else {})
-
-
-def _act(folders: list[Path], coefficients: Path | None, out: str, **options: Any) -> int:
+def _act(folders: list[Path], coefficients: Path | None, **options: Any) -> str:
     if coefficients:
         markets, _ = read_folders(folders)
         try:
             fit_coefficients(markets.values()).round(4).to_csv(coefficients)
         except OSError as error:
             raise InputError(f"Cannot write {coefficients} ({error}). Choose another.") from None
-        print(f"Pooled {len(markets)} series into {coefficients}")
-        return 0
-    results = run_markets(folders, out=out, **options)
-    table = results["pooled"][["excess", "std_err", "won", "mcs_pvalue"]]
-    print(f"Check loss above GJR skew-t's, in percent:\n{table.round(2).to_string()}")
-    print(f"Saved in {Path(out) / results.name}")
-    return 0
+        return f"Pooled {len(markets)} series into {coefficients}"
+    table = run_markets(folders, **options)["pooled"][["excess", "std_err", "won", "mcs_pvalue"]]
+    saved = f"Saved in {Path(options['out']) / 'markets'}"
+    return f"Check loss above GJR skew-t's, in percent:\n{table.round(2).to_string()}\n{saved}"
 
 
 def main(arguments: list[str] | None = None) -> int:
     """Carry out the command, and return its exit status."""
-    parser = argparse.ArgumentParser(
-        "python -m qgarch.studies.markets",
-        description="Score the pooled method and its rivals on folders of daily price files. An "
-        "INDEX.tsv there may credit them, in the columns series and source. An interrupted run "
-        "resumes when the command is repeated.",
+    return command(
+        _act,
+        __doc__,
+        arguments,
+        coefficients=dict(type=Path, metavar="FILE", help="only pool the files, and save the fit"),
+        cross_fit=dict(action="store_true", help="score each series with a fit to the others"),
+        held_out=dict(nargs="+", default=[], metavar="NAME", help="also score these series apart"),
     )
-    add = parser.add_argument
-    add("folders", nargs="+", type=Path, help="price files with 1250 returns or more")
-    add("--coefficients", type=Path, metavar="FILE", help="only pool the files, and save the fit")
-    add("--cross-fit", action="store_true", help="score each series with a fit to the others")
-    add("--held-out", nargs="+", default=[], metavar="NAME", help="also score these series apart")
-    add("--out", default="results", metavar="FOLDER", help="the book reads book/results")
-    add("-j", "--jobs", dest="n_jobs", type=int, default=1, metavar="N", help="processes")
-    add("--restart", action="store_true", help="discard the tasks saved by earlier runs")
-    add("--quiet", dest="progress", action="store_false", help="show no progress bar")
-    return carried_out(partial(_act, **vars(parser.parse_args(arguments))))
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

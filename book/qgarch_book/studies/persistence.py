@@ -5,26 +5,23 @@ of one series, or of a twin simulated with constant persistence. It tests consta
 with a beta for each level and with a shared one. The stored tables hold no prices.
 """
 
-import argparse
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from qgarch import InputError, Process, check_loss, conditional_quantile, fit_qr_path, self_weights
+from qgarch import Process, check_loss, conditional_quantile, fit_qr_path
 from qgarch._rivals.qmle import linear_garch
 from qgarch._support.checks import Array
 from qgarch.constancy import constancy_test
-from qgarch.qr import best_linear_fit
 
-from ._folders import Market, credits_of
-from ._runner import run
-from ._store import Results, save
-from ._study import Rows, Study
-from .markets import read_folders
+from ._estimators import fit_given_beta
+from ._folders import Market, command, credits_of, read_folders, run_on
+from ._store import Results
+from ._study import Rows, grid
 
 # The upper range is one on which the study constancy-size finds that the test keeps its size.
 TAILS = {"lower": np.linspace(0.01, 0.3, 7), "upper": np.linspace(0.7, 0.99, 7)}
@@ -37,12 +34,6 @@ def twin_of(y: Array) -> Process:
     scale = conditional_quantile(y, [a0 / (1 - b1), a1, b1]).to_numpy()
     shock = partial(np.quantile, (y / scale)[100:])  # the scale starts too low, with no past
     return Process(lambda tau: a0 / (1 - b1) * shock(tau), lambda tau: a1 * shock(tau), b1)
-
-
-def fit_given_beta(y: Array, tau: float, beta: float) -> list[float]:
-    """QR's coefficients when beta is known."""
-    X = np.column_stack([np.ones(len(y)), conditional_quantile(y, [0, 1, beta])])
-    return [*best_linear_fit(y, X, self_weights(y), tau, np.sign(tau - 0.5)), beta]
 
 
 def forecast_losses(y: Array, taus: Array) -> Array:
@@ -92,29 +83,14 @@ def summarise(markets: dict[str, Market], rows: pd.DataFrame) -> dict[str, pd.Da
     return {"sources": credits_of(markets), "samples": samples, "levels": curves}
 
 
-def run_persistence(folders: Sequence[Path], out: Path, n_jobs: int = 1) -> Results:
+def run_persistence(folders: Sequence[Path], out: Path, n_jobs: int = 1, **running: Any) -> Results:
     """Run or resume the study. ``load("persistence", out)`` reads the results again."""
     markets, _ = read_folders(folders)
-    cases = [
-        {"series": name, "digest": market.digest, "tail": tail, "twin": twin}
-        for twin in range(TWINS + 1)
-        for name, market in markets.items()
-        for tail in TAILS
-    ]
-    title, summary = "Constant persistence on many markets", partial(summarise, markets)
-    study = Study("persistence", title, cases, partial(task, markets), summary, checked=[])
-    command = "python -m qgarch_book.studies.persistence" + " FOLDER" * len(folders)
-    results = replace(run(study, n_jobs=n_jobs, out=out), command=command)
-    save(results, [], out / study.name)
-    return results
+    cases = grid(twin=range(TWINS + 1), series=list(markets), tail=list(TAILS))
+    cases = [case | {"digest": markets[str(case["series"])].digest} for case in cases]
+    work, summary = partial(task, markets), partial(summarise, markets)
+    return run_on(folders, "persistence", cases, work, summary, out=out, n_jobs=n_jobs, **running)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", nargs="+", type=Path, help="of files with 1250 returns or more")
-    parser.add_argument("--out", default="results", type=Path, help="the book reads book/results")
-    parser.add_argument("-j", "--jobs", dest="n_jobs", type=int, default=1, help="processes")
-    try:
-        print(run_persistence(**vars(parser.parse_args())))
-    except InputError as error:
-        parser.error(str(error))
+    raise SystemExit(command(run_persistence, __doc__))
