@@ -162,8 +162,8 @@ def check_slope(residuals: Array, tau: float, tolerance: float) -> Array:
 
 
 # %% [markdown]
-# The loss is the larger of two straight lines. The public function, and the two that let you
-# evaluate the model at coefficients of your own, add input checks and labels to the above.
+# The three public functions below add input checks and labels to these steps. `check_loss` scores
+# residuals, and the other two evaluate the model at coefficients of your own.
 
 
 # %% tags=["hide-input"]

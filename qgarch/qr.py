@@ -43,40 +43,50 @@ NORMAL = NormalDist()
 
 
 # %% [markdown]
-# ## The loss
-#
-# This is the sum in (3.1), with $\rho_\tau(r) = r \, (\tau - 1\{r < 0\})$.
-
-
-# %%
-def weighted_loss(y: Array, q: Array, w: Array, tau: float) -> float:
-    r = y - q
-    return float(w @ (r * (tau - (r < 0))))
-
-
-# %% [markdown]
 # ## The best linear fit
 #
 # The loss is neither smooth nor convex, so a general optimiser can stop early on it. But with
 # $\beta_1$ fixed, the features $z_t$ are known, and the quantile is linear: $q_t = X_t c$, for the
-# row $X_t = (1, z_t')$ and the coefficients $c = (\omega, \alpha)$.
+# row $X_t = (1, z_t')$ and the coefficients $c = (\omega, \alpha)$. We find the best $c$
+# indirectly, by asking how low the loss could possibly be.
 #
-# A day's loss, $w_t \rho_\tau(r_t)$, is the largest value of $d_t r_t$ for $d_t$ between
-# $(\tau - 1) w_t$ and $\tau w_t$. So we seek $\min_c \max_d \sum_t d_t (y_t - X_t c)$. This is
-# linear in both, so we may take the minimum first. It is $-\infty$ unless the terms in $c$ cancel,
-# which leaves a **linear program**,
+# **Step 1: a floor under one day's loss.** The check loss of a residual $r_t$ is the larger of
+# $\tau r_t$ and $(\tau - 1) r_t$. So $w_t \rho_\tau(r_t) \ge d_t r_t$ for any number $d_t$ between
+# the **limits** $(\tau - 1) w_t$ and $\tau w_t$. Adding up the days gives
 #
 # $$
-# \max_d \sum_t d_t y_t \quad \text{with} \quad \sum_t d_t X_t = 0,
+# \text{loss}(c) \ge \sum_t d_t y_t - \Big(\sum_t d_t X_t\Big) c.
 # $$
 #
-# whose Lagrange multipliers are the best $c$. If $c$ must have a `sign`, it is enough that the
-# sums in the constraint are zero or have the other sign.
+# **Step 2: one floor for every $c$.** Choose the $d_t$ so that the sum in brackets is zero. Then
+# $c$ drops out, and no fit at all can have a loss below $\sum_t d_t y_t$.
+#
+# **Step 3: raise the floor.** The highest such floor, with each $d_t$ within its limits, is
+#
+# $$
+# \max_d \sum_t d_t y_t \quad \text{subject to} \quad \sum_t d_t X_t = 0.
+# $$
+#
+# This is a **linear program**, called the **dual** of our problem. The duality theorem of linear
+# programming says that the highest floor *equals* the least loss.
+#
+# **Step 4: read off $c$.** Suppose that the bracket had to equal a small vector $b$ instead of
+# zero. By Step 1, the maximum could then rise by $b \, c$, for the best $c$. So $c$ is the rate at
+# which the maximum responds to the constraint: its Lagrange multiplier, or `marginals` in SciPy.
+#
+# **An example.** Fit a constant to the returns $-3$, $-1$ and $2$, with $\tau = 0.4$ and weights
+# of 1. The $d_t$ must lie between $-0.6$ and $0.4$, and add up to zero. The best choice gives the
+# lowest return $-0.6$ and the highest $0.4$, which leaves $0.2$ for the middle one. The floor is
+# $1.8 - 0.2 + 0.8 = 2.4$. Any extra $b$ would go to the middle return, and add $-1 \times b$, so
+# $c = -1$. Its loss is indeed $0.6 \times 2 + 0.4 \times 3 = 2.4$.
+#
+# If $c$ must have a given `sign`, Step 2 needs less. A bracket of the opposite sign only raises
+# the right side of Step 1, so the constraint becomes an inequality.
 
 
 # %%
 def best_linear_fit(y: Array, X: Array, w: Array, tau: float, sign: float = 0) -> Array:
-    from scipy.optimize import linprog
+    from scipy.optimize import linprog  # it minimises, so we negate y and the multipliers
 
     limits, zeros = np.outer(w, [tau - 1, tau]), np.zeros(X.shape[1])
     if sign:
@@ -89,36 +99,41 @@ def best_linear_fit(y: Array, X: Array, w: Array, tau: float, sign: float = 0) -
 # %% [markdown]
 # ## The best persistence
 #
-# The features are $z_t = u_t + \beta_1 z_{t-1}$, where the array `u` has one row an input and one
-# column a day. The plain model has one, $|y_{t-1}|$. With `signs`, $c$ has the sign of
-# $\tau - 0.5$, as the model says. The least loss at each $\beta_1$ is the **profile loss**
+# Each $\beta_1$ has its own features, its own best $c$ and its own least loss, the **profile
+# loss**. The profile can have several valleys, so we scan a grid, which is finest near 1, and then
+# search between the neighbours of its lowest point. That completes the estimator.
 #
-# $$
-# L(\beta_1) = \min_c \sum_t w_t \, \rho_\tau\big(y_t - X_t(\beta_1) \, c\big).
-# $$
-#
-# It can have several valleys, so we scan a grid, which is finest near 1, and then refine the
-# lowest point. That completes the estimator. It returns $\omega$, the alphas and $\beta_1$.
+# The array `u` has a row for each input, and the plain model's only input is $|y_{t-1}|$.
+# SciPy's `lfilter` runs the recursion $z_t = u_t + \beta_1 z_{t-1}$ along each row. With `signs`,
+# $c$ has the sign of $\tau - 0.5$, as the model says.
 
 
 # %%
+def weighted_loss(y: Array, q: Array, w: Array, tau: float) -> float:
+    r = y - q
+    return float(w @ (r * (tau - (r < 0))))
+
+
 def plain_fit(y: Array, u: Array, w: Array, tau: float, signs: bool = True) -> Array:
+    """Omega, the alphas and beta."""
     from scipy.optimize import minimize_scalar
     from scipy.signal import lfilter
 
-    tried = []  # the loss and the coefficients, at every beta that is tried
-
-    def profile(beta: float) -> float:
-        X = np.column_stack([np.ones(len(y)), *lfilter([1], [1, -beta], u)])
+    def fit_at(beta: float) -> tuple[Array, float]:
+        features = lfilter([1], [1, -beta], u)
+        X = np.column_stack([np.ones(len(y)), features.T])
         c = best_linear_fit(y, X, w, tau, np.sign(tau - 0.5) if signs else 0)
-        tried.append((weighted_loss(y, X @ c, w, tau), *c, beta))
-        return tried[-1][0]
+        return np.append(c, beta), weighted_loss(y, X @ c, w, tau)
+
+    def profile_loss(beta: float) -> float:
+        return fit_at(beta)[1]
 
     grid = 1 - np.geomspace(0.999, 0.001, 30)
-    lowest = np.argmin([profile(beta) for beta in grid])
+    lowest = np.argmin([profile_loss(beta) for beta in grid])
     neighbours = grid.take([lowest - 1, lowest + 1], mode="clip")
-    minimize_scalar(profile, bounds=neighbours)
-    return np.array(min(tried)[1:])
+    refined = minimize_scalar(profile_loss, bounds=neighbours).x
+    theta, _ = fit_at(min(grid[lowest], refined, key=profile_loss))
+    return theta
 
 
 # %% [markdown]
@@ -127,10 +142,9 @@ def plain_fit(y: Array, u: Array, w: Array, tau: float, signs: bool = True) -> A
 # A backtest needs thousands of fits, so the library [searches](_numerics/searches.py) the same
 # profile with [a kernel of its own](_numerics/kernels/profile.py), which
 # [the page on speed](../notebooks/25_speed.ipynb) explains. The tests require its loss to be no
-# higher than `plain_fit`'s. With several betas it descends from many starts, and with
-# `search="local"` from one, a linear GARCH fitted by Gaussian likelihood.
-#
-# At the median, `signs` makes $c$ zero, which is the paper's (2.9), and $\beta_1$ means nothing.
+# higher than `plain_fit`'s. A model with several betas has no such profile, so the library descends
+# from many starts. With `search="local"` it descends from one: a linear GARCH, fitted by Gaussian
+# likelihood. At the median, `signs` makes $c$ zero (the paper's (2.9)), and $\beta_1$ is NaN.
 #
 # From here on, a `Sample` holds `y`, `w` and the `inputs`. A `QREstimate` holds a `sample`, a level
 # `tau` and the coefficients `theta`.
@@ -254,8 +268,8 @@ def influence(estimate: QREstimate, R: Array) -> Array:
 #
 # This is not in the paper. The mean return beyond a quantile is the mean of the quantiles
 # further out, $\tau^{-1} \int_0^\tau q_t(u) \, du$. We fit nine levels and use the trapezoid
-# rule. Past the last level there are too few returns to fit, so there we take the mean to be
-# the same multiple of the quantile as it was in the sample.
+# rule. Past the last level there are too few returns to fit. So we measure, over the sample, how
+# many times larger than that last quantile the returns beyond it were, and use the same multiple.
 
 
 # %%

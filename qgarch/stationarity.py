@@ -3,23 +3,25 @@
 # %% [markdown]
 # # `stationarity`: the paper's Theorem 2.1
 #
-# Each day the model draws a uniform number $U_t$. As $\omega(U_t)$ and $\alpha_1(U_t)$ have the
-# same sign, the size of the return is a random linear function of past sizes, the paper's (2.10):
+# Each day the model draws a uniform level $U_t$. The size of the return is then a part of its own,
+# $\phi_0 = |\omega(U_t)|$, plus a share $\phi_j = |\alpha_1(U_t)| \, \beta_1(U_t)^{j-1}$ of the
+# size $j$ days earlier, for every $j$. If those shares are small enough, every burst dies away.
 #
-# $$
-# |y_t| = \phi_{0,t} + \sum_{j \ge 1} \phi_{j,t} |y_{t-j}|,
-# $$
-#
-# where $\phi_{0,t} = |\omega(U_t)|$ and $\phi_{j,t} = |\alpha_1(U_t)| \, \beta_1(U_t)^{j-1}$. The
-# theorem's conditions, (2.11) for $s \le 1$ and (2.12) for $s > 1$, are $E \phi_0^s < \infty$ and
+# :::{admonition} Theorem 2.1
+# :class: important
+# Suppose that for some $s > 0$, $E \phi_0^s$ is finite and
 #
 # $$
 # S(s) = \sum_{j \ge 1} \big( E \phi_j^s \big)^{1 / \max(s, 1)} < 1.
 # $$
 #
-# If they hold for some $s > 0$, there is a strictly stationary solution and $E|y_t|^s$ is finite.
-# If they fail, nothing follows. [The chapter](../notebooks/04_stationarity.ipynb) explains the
-# idea. This page computes the $\phi_j$, then their moments, then the sum.
+# Then the model has a strictly stationary solution, and $E|y_t|^s$ is finite.
+# :::
+#
+# To see why, take $s = 1$. If no earlier day has a mean size above $B$, today's is at most
+# $E\phi_0 + S(1) B$. When $S(1) < 1$, that is below $B$ for a large enough $B$, so the mean size
+# can never escape. If the condition fails, nothing follows.
+# [The chapter](../notebooks/04_stationarity.ipynb) has pictures and worked examples.
 
 # %% tags=["hide-input"]
 from __future__ import annotations
@@ -41,169 +43,41 @@ __all__ = ["Stationarity", "check_stationarity", "stationary_range"]
 
 
 # %% [markdown]
-# ## The weight on each lag
+# ## The condition in code
 #
-# The paper's appendix allows $q$ alphas and $p$ betas. The weight on $|y_{t-j}|$ then obeys
-#
-# $$
-# \phi_j = |\alpha_j| + \sum_{i=1}^p \beta_i \, \phi_{j-i},
-# $$
-#
-# where $\alpha_j = 0$ beyond lag $q$, and the sum leaves out lags before the first. With
-# $p = q = 1$ this is $|\alpha_1| \beta_1^{j-1}$ again.
-#
-# With a persistence near 1, thousands of lags matter. So we run the recursion up to lag
-# $J = q + 128$, and then let it decay at its geometric rate, the largest root of the recursion. We
-# look at that remainder only at the lags $J + \frac12 + g_k$, where $g_k = e^{k/2}$. All is kept in
-# logarithms, because $\phi^s$ can be too large or too small to store.
-
-# %%
-GAPS = np.exp(np.arange(-14, 33, 0.5))
-
-
-@np.errstate(divide="ignore")
-def log_lag_weights(curves: quadrature.Curves) -> Array:
-    """log(phi), by rise or fall (with leverage), then by lag, then by level."""
-    alpha, beta = curves.alpha.T, curves.beta.T
-    p, q = len(beta), len(alpha)
-    companion = np.tile(np.eye(p, k=-1), (len(curves.beta), 1, 1))
-    companion[:, 0] = curves.beta
-    rate = np.maximum(np.abs(np.linalg.eigvals(companion)).max(axis=1), 1e-6)
-
-    # phi[j] is divided by rate ** j, which keeps it clear of underflow.
-    phi = np.zeros((q + 128, *alpha.shape[1:]))
-    phi[:q] = np.abs(alpha) / rate ** np.arange(q)[:, None, None]
-    beta = beta / rate ** np.arange(1, p + 1)[:, None]
-    for j in range(len(phi)):
-        for i, beta_i in enumerate(beta[:j], start=1):
-            phi[j] += beta_i * phi[j - i]
-
-    # No later value can exceed the largest of the last p.
-    rest = np.repeat(phi[-p:].max(axis=0, keepdims=True), len(GAPS), axis=0)
-    lags = np.append(np.arange(len(phi)), len(phi) - 0.5 + GAPS)
-    logs = np.log(np.concatenate([phi, rest])) + lags[:, None, None] * np.log(rate)
-    return np.ascontiguousarray(logs.transpose(1, 0, 2))
-
-
-# %% [markdown]
-# ## Moments
-#
-# An expectation over $U$ is an integral over the levels. We split it at the median, into the days
-# that rise and the days that fall, and replace each half by a sum over
-# [nodes](_numerics/quadrature.py) $u_k$ with weights $v_k$. The last node, $u_K$, stands for all
-# the levels beyond it. If $\phi$ grows there like $u^{-\xi}$, where $u$ is the distance to 0 or 1,
-# then that half contributes
-#
-# $$
-# \sum_{k < K} v_k \, \phi(u_k)^s + \frac{v_K \, \phi(u_K)^s}{1 - s \xi}
-# $$
-#
-# to $E \phi^s$ if $s \xi < 1$. Otherwise the moment is infinite.
-
-
-# %%
-class HalfVariable(NamedTuple):
-    """A positive function of U, on one side of the median."""
-
-    logs: Array  # its logarithm, with the nodes last
-    weights: Array  # v
-    growth: float  # xi
-
-
-@np.errstate(divide="ignore")
-def log_moment(variable: HalfVariable, s: float) -> Array:
-    """The logarithm of this half's contribution to the s-th moment."""
-    if s * variable.growth >= 1 - 1e-6:
-        return np.full(variable.logs.shape[:-1], np.inf)
-    terms = np.log(variable.weights) + s * variable.logs
-    terms[..., -1] -= np.log(1 - s * variable.growth)
-    top = np.maximum(terms.max(axis=-1), -1e300)  # keeps exp from overflowing
-    return top + np.log(np.exp(terms - top[..., None]).sum(axis=-1))
-
-
-Halves = list[HalfVariable]  # above the median, then below it
-
-
-@np.errstate(divide="ignore")
-def theorem_terms(halves: list[quadrature.Half]) -> tuple[Halves, Halves]:
-    """phi_0, and phi_j for every lag j and, with leverage, for rises and falls."""
-    # A draw above the median is a rise, and one below it a fall, only if the signs
-    # are the model's. If not, the larger of the two weights bounds both.
-    least = min(min(h.curves.omega.min(), h.curves.alpha.min()) for h in halves)
-    intercept, feedback = [], []
-    for weights, curves, omega_growth, alpha_growth in halves:
-        log_omega, log_phi = np.log(np.abs(curves.omega)), log_lag_weights(curves)
-        if least < -1e-12:
-            log_phi = log_phi.max(axis=0, keepdims=True)
-        intercept.append(HalfVariable(log_omega, weights, omega_growth))
-        feedback.append(HalfVariable(log_phi, weights, alpha_growth))
-    return intercept, feedback
-
-
-# %% [markdown]
-# ## The sum
-#
-# Add the two halves of each moment, and take the root if $s > 1$. That gives a term $T_j$ for each
-# lag. Beyond lag $J$ the sum is an integral, in which the point $g_k$ covers a width of $g_k / 2$:
-#
-# $$
-# S(s) \approx \sum_{j \le J} T_j + \sum_k \frac{g_k}{2} \, T_{J + 1/2 + g_k}.
-# $$
+# Below, `intercept` stands for $\phi_0$ and `feedback` for all the other $\phi_j$. Each comes in
+# two halves, for the draws above and below the median. `log_moment` gives a half's part of
+# $\log E\phi^s$, and `add_lags` adds infinitely many lags. Both are [at the end](#the-numerics).
 
 
 # %%
 def sum_of_roots(log_moments: Array, s: float) -> float:
     """S(s), from the logarithm of E(phi_j ** s) at each lag."""
-    T = np.exp(log_moments / max(s, 1))
-    return float(T[: -len(GAPS)].sum() + T[-len(GAPS) :] @ GAPS / 2)
+    return add_lags(np.exp(log_moments / max(s, 1)))
 
 
 def feedback_sum(feedback: Halves, s: float) -> float:
     """S(s), or with leverage the growth factor that takes its place."""
     upper, lower = (log_moment(half, s) for half in feedback)
-    if len(upper) == 2:
+    if len(upper) == 2:  # past rises and past falls have their own shares
         return growth_factor(upper, lower, s)
     return sum_of_roots(np.logaddexp(upper[0], lower[0]), s)
 
 
-# %% [markdown]
-# ## Leverage
-#
-# This step is ours: the paper's theorem does not cover leverage. A past rise now has the weight
-# $\phi_j^+$, and a past fall $\phi_j^-$. Write $E_\uparrow$ and $E_\downarrow$ for the parts of an
-# expectation that come from draws above and below the median, which make today's rise and today's
-# fall. Suppose that the $s$th moment of past rises is at most $B$, and that of past falls at most
-# $e^r B$. With $c = 1 / \max(s, 1)$, each round multiplies these bounds' $c$th powers by at most
-#
-# $$
-# \begin{gathered}
-# \sum_j \big( E_\uparrow (\phi_j^+)^s + e^r E_\uparrow (\phi_j^-)^s \big)^c, \\
-# \sum_j \big( e^{-r} E_\downarrow (\phi_j^+)^s + E_\downarrow (\phi_j^-)^s \big)^c.
-# \end{gathered}
-# $$
-#
-# Both must be below one for some $r$. The first rises with $r$ and the second falls, so the best
-# $r$ makes them equal, and bisection finds it.
-
-
-# %%
-def growth_factor(upper: Array, lower: Array, s: float) -> float:
-    """The larger of the two sums, at the r that makes it least."""
-    (up_plus, up_minus), (down_plus, down_minus) = upper, lower
-    low, high = -40 * max(s, 1), 40 * max(s, 1)
-    for _ in range(50):
-        r = (low + high) / 2
-        rises = sum_of_roots(np.logaddexp(up_plus, up_minus + r), s)
-        falls = sum_of_roots(np.logaddexp(down_plus - r, down_minus), s)
-        low, high = (r, high) if rises < falls else (low, r)
-    return max(rises, falls)
+def apply_theorem(intercept: Halves, feedback: Halves, s: float) -> tuple[float, float, str]:
+    """S(s), the moment of phi_0, and the verdict."""
+    total = feedback_sum(feedback, s)
+    log_omega = np.logaddexp(*(log_moment(half, s) for half in intercept))
+    verdict = "stationary" if total < 1 and log_omega < np.inf else "inconclusive"
+    with np.errstate(over="ignore"):
+        return total, float(np.exp(log_omega)), verdict
 
 
 # %% [markdown]
 # ## Which $s$ will do?
 #
 # $S(s)$ is convex up to $s = 1$ and rises after that, so the $s$ with $S(s) < 1$ form an interval.
-# Find one point inside it, and then the root of $S(s) = 1$ on each side.
+# We find one point inside it, and then the root of $S(s) = 1$ on each side.
 
 
 # %%
@@ -224,6 +98,39 @@ def interval(feedback: Halves, low: float, high: float) -> tuple[float, float] |
         return brentq(lambda s: min(total(s), 1e6) - 1, end, inside, xtol=1e-7)
 
     return edge(low), edge(high)
+
+
+# %% [markdown]
+# ## Leverage
+#
+# This step is ours: the paper's theorem does not cover leverage. A past rise has the share
+# $\phi_j^+$, and a past fall $\phi_j^-$. So we need two bounds: $B$ for the $s$th moment of rises,
+# and $e^r B$ for that of falls. Today is a rise if its draw is above the median. Write $E_\uparrow$
+# for that half of an expectation, and $E_\downarrow$ for the other. Repeating the argument above
+# for a rise and for a fall gives two sums in place of $S(s)$, with $c = 1 / \max(s, 1)$:
+#
+# $$
+# \begin{gathered}
+# \sum_j \big( E_\uparrow (\phi_j^+)^s + e^r E_\uparrow (\phi_j^-)^s \big)^c, \\
+# \sum_j \big( e^{-r} E_\downarrow (\phi_j^+)^s + E_\downarrow (\phi_j^-)^s \big)^c.
+# \end{gathered}
+# $$
+#
+# Both must be below one, and we may choose $r$. The first sum rises with $r$ and the second falls,
+# so the best $r$ makes them equal, and bisection finds it.
+
+
+# %%
+def growth_factor(upper: Array, lower: Array, s: float) -> float:
+    """The larger of the two sums, at the r that makes it least."""
+    (up_plus, up_minus), (down_plus, down_minus) = upper, lower
+    low, high = -40 * max(s, 1), 40 * max(s, 1)
+    for _ in range(50):
+        r = (low + high) / 2
+        rises = sum_of_roots(np.logaddexp(up_plus, up_minus + r), s)
+        falls = sum_of_roots(np.logaddexp(down_plus - r, down_minus), s)
+        low, high = (r, high) if rises < falls else (low, r)
+    return max(rises, falls)
 
 
 # %% [markdown]
@@ -265,12 +172,7 @@ def check_stationarity(
     """
     s = as_positive(s, "s")
     halves, assumption = _nodes(model, tail_index)
-    intercept, feedback = theorem_terms(halves)
-    log_omega = np.logaddexp(*(log_moment(half, s) for half in intercept))
-    total = feedback_sum(feedback, s)
-    verdict = "stationary" if total < 1 and log_omega < np.inf else "inconclusive"
-    with np.errstate(over="ignore"):
-        return Stationarity(s, total, float(np.exp(log_omega)), verdict, assumption)
+    return Stationarity(s, *apply_theorem(*theorem_terms(halves), s), assumption)
 
 
 def stationary_range(
@@ -384,3 +286,87 @@ def _assumption(taus: Array, tail_index: float | None) -> str:
     if tail_index is None:
         return text + "Beyond the outermost levels nothing grows, which understates the sum."
     return text + f"Beyond the outermost levels, omega and alpha have tail index {tail_index:g}."
+
+
+# %% [markdown]
+# ## The numerics
+#
+# You can skip this section. It deals with three things that a plain grid of lags and levels
+# gets wrong. With a persistence near 1, thousands of lags matter. With heavy tails, the levels
+# nearest 0 and 1 decide whether a moment is finite. And $\phi^s$ can be too large or too small to
+# store, so it is kept as a logarithm. The folded code says how it meets each.
+
+# %% tags=["hide-input"]
+# After the first q + 128 lags, we look only at those this far beyond the last, plus a half.
+GAPS = np.exp(np.arange(-14, 33, 0.5))
+
+
+def add_lags(terms: Array) -> float:
+    """A sum over the first lags, and an integral in which each gap g covers a width of g / 2."""
+    return float(terms[: -len(GAPS)].sum() + terms[-len(GAPS) :] @ GAPS / 2)
+
+
+@np.errstate(divide="ignore")
+def log_lag_weights(curves: quadrature.Curves) -> Array:
+    """log(phi), by rise or fall (with leverage), then by lag, then by level.
+
+    With q alphas and p betas, as in the paper's appendix, phi[j] = |alpha[j]| + the sum of
+    beta[i] phi[j - i]. The late lags decay at the rate of that recursion's largest root.
+    """
+    alpha, beta = curves.alpha.T, curves.beta.T
+    p, q = len(beta), len(alpha)
+    companion = np.tile(np.eye(p, k=-1), (len(curves.beta), 1, 1))
+    companion[:, 0] = curves.beta
+    rate = np.maximum(np.abs(np.linalg.eigvals(companion)).max(axis=1), 1e-6)
+
+    # phi[j] is divided by rate ** j, which keeps it clear of underflow.
+    phi = np.zeros((q + 128, *alpha.shape[1:]))
+    phi[:q] = np.abs(alpha) / rate ** np.arange(q)[:, None, None]
+    beta = beta / rate ** np.arange(1, p + 1)[:, None]
+    for j in range(len(phi)):
+        for i, beta_i in enumerate(beta[:j], start=1):
+            phi[j] += beta_i * phi[j - i]
+
+    # No later value can exceed the largest of the last p.
+    rest = np.repeat(phi[-p:].max(axis=0, keepdims=True), len(GAPS), axis=0)
+    lags = np.append(np.arange(len(phi)), len(phi) - 0.5 + GAPS)
+    logs = np.log(np.concatenate([phi, rest])) + lags[:, None, None] * np.log(rate)
+    return np.ascontiguousarray(logs.transpose(1, 0, 2))
+
+
+class HalfVariable(NamedTuple):
+    """A positive function of U, on one side of the median."""
+
+    logs: Array  # its logarithm, with the nodes last
+    weights: Array  # of the nodes, which are those of `quadrature`
+    growth: float  # xi: at a small distance u from 0 or 1, the function grows like u ** -xi
+
+
+@np.errstate(divide="ignore")
+def log_moment(variable: HalfVariable, s: float) -> Array:
+    """The logarithm of this half's contribution to the s-th moment."""
+    if s * variable.growth >= 1 - 1e-6:
+        return np.full(variable.logs.shape[:-1], np.inf)
+    terms = np.log(variable.weights) + s * variable.logs
+    terms[..., -1] -= np.log(1 - s * variable.growth)  # integrates u ** (-s xi) past the last node
+    top = np.maximum(terms.max(axis=-1), -1e300)  # keeps exp from overflowing
+    return top + np.log(np.exp(terms - top[..., None]).sum(axis=-1))
+
+
+Halves = list[HalfVariable]  # above the median, then below it
+
+
+@np.errstate(divide="ignore")
+def theorem_terms(halves: list[quadrature.Half]) -> tuple[Halves, Halves]:
+    """phi_0, and phi_j for every lag j and, with leverage, for rises and falls."""
+    # A draw above the median is a rise, and one below it a fall, only if the signs
+    # are the model's. If not, the larger of the two weights bounds both.
+    least = min(min(h.curves.omega.min(), h.curves.alpha.min()) for h in halves)
+    intercept, feedback = [], []
+    for weights, curves, omega_growth, alpha_growth in halves:
+        log_omega, log_phi = np.log(np.abs(curves.omega)), log_lag_weights(curves)
+        if least < -1e-12:
+            log_phi = log_phi.max(axis=0, keepdims=True)
+        intercept.append(HalfVariable(log_omega, weights, omega_growth))
+        feedback.append(HalfVariable(log_phi, weights, alpha_growth))
+    return intercept, feedback

@@ -14,7 +14,7 @@ import qgarch
 from qgarch import cqr, model, qr
 from qgarch._numerics.kernels.simplex import linear_qr
 from qgarch._support.data import Window
-from qgarch.qr import half_width, plain_fit, weighted_loss
+from qgarch.qr import best_linear_fit, half_width, plain_fit, weighted_loss
 
 
 @pytest.mark.parametrize(
@@ -49,6 +49,13 @@ def test_the_plain_solver_finds_the_reference_values(short, signs, least, omega)
     theta, loss = plain(y, qgarch.self_weights(y), 0.7, signs)
     assert loss == pytest.approx(least, abs=1e-4)
     assert theta[0] == pytest.approx(omega, abs=1e-3)
+
+
+@pytest.mark.parametrize(("sign", "best", "loss"), [(0, -1, 2.4), (-1, -1, 2.4), (1, 0, 3.2)])
+def test_the_example_worked_by_hand_on_the_page(sign, best, loss):
+    y, ones = np.array([-3.0, -1, 2]), np.ones(3)
+    c = best_linear_fit(y, ones[:, None], ones, 0.4, sign)
+    assert_allclose([*c, weighted_loss(y, c, ones, 0.4)], [best, loss], atol=1e-12)
 
 
 def sample(seed):
