@@ -74,17 +74,10 @@ def distance(curves: Array, n: int, statistic: str = "cvm") -> Array:
 # ## Subsampling
 #
 # By the paper's (3.7), the error in the curve is close to the mean of the days'
-# [influences](qr.py), $R I_t(\tau)$. So their mean over a block of $b$ days behaves like the error
-# in a sample of size $b$. Each of the $n - b + 1$ blocks gives a draw of the statistic:
-#
-# $$
-# S_{k,b} = b \int_{\mathcal T} v_{k,b}^2(\tau) \, d\tau,
-# \qquad
-# v_{k,b}(\tau) = \frac1b \sum_{t=k}^{k+b-1} z_t(\tau),
-# $$
-#
-# where $z_t$ is $R I_t$ minus its mean over the levels. Nothing is refitted, but $I_t$ needs the
-# density. The critical value is a quantile of the draws.
+# [influences](qr.py), $R I_t(\tau)$. So their mean over a block of $b$ days is a curve that behaves
+# like the error in a sample of size $b$. We measure that curve by (3.6), with $b$ in place of $n$,
+# and so each of the $n - b + 1$ blocks gives one draw of the statistic. The critical value is a
+# quantile of the draws. Nothing is refitted, but $I_t$ needs an estimate of the density.
 
 
 # %%
@@ -112,8 +105,8 @@ def judge_by_blocks(S: float, draws: Array, significance: float) -> tuple[float,
 # \approx \frac1n \sum_{t=1}^n \zeta_t \, R I_t(\tau),
 # $$
 #
-# which has the covariance of the estimation error. No density is needed. Any spread $s$ up to 1
-# gives this in a large sample. In a small one it matters, and we chose 0.7 by simulation.
+# which has the covariance of the estimation error, with no need to estimate the density. In a large
+# sample any spread $s$ up to 1 will do. In a small one it matters, and we chose 0.7 by simulation.
 
 # %%
 SPREAD = 0.7
@@ -146,10 +139,7 @@ def bootstrap_errors(
 
 # %% [markdown]
 # Under the hypothesis, $S_n$ is like one more of the $B$ draws. So we count it among them:
-#
-# $$
-# p = \frac{1 + \#\{\text{draws} \ge S_n\}}{B + 1}.
-# $$
+# the p-value is $(1 + k) / (1 + B)$, where $k$ of the draws reach $S_n$.
 
 
 # %%
@@ -202,7 +192,7 @@ def constancy_test(
         The size of the test that the critical value is for.
     calibration : {"subsampling", "bootstrap"}
         Where the null distribution comes from: the paper's blocks of days, or refits with random
-        weights, which need no density. In simulations the bootstrap had a little more power.
+        weights, which need no estimate of the density and have a little more power.
         Both can reject too often on a range that reaches in towards the median.
     replications : int
         The bootstrap's draws. Each refits every level twice.

@@ -35,7 +35,7 @@ from ._support.options import Widths, as_widths, check_options
 from .errors import CovarianceWarning, Doubt, FewExceedancesWarning
 from .fitted import STUCK, ByLevel, Estimate, Sample
 from .model import check_slope, gradient, quantiles, summed_hessian
-from .qr import QREstimate, QRFit, half_width, minimise
+from .qr import QREstimate, QRFit, half_width, minimise, weighted_loss
 from .results import Fit, warn_of_doubts
 from .weights import Weights, matched
 
@@ -75,18 +75,14 @@ def scale_and_shapes(phi: Array, inputs: Array, levels: Array) -> tuple[Array, A
 # %% [markdown]
 # ## The minimum
 #
-# The loss (4.3) adds up QR's loss at each level. A sum of many losses is nearly smooth, so a
+# The loss (4.3) adds up [QR's](qr.py) at each level. A sum of many losses is nearly smooth, so a
 # general optimiser will do. Nelder-Mead can stall at a kink, so we restart it from where it stops,
 # until that gains nothing. That completes the estimator. It takes and returns $\varphi$.
 
 
 # %%
 def composite_loss(y: Array, sigma: Array, Q: Array, w: Array, levels: Array) -> float:
-    total = 0.0
-    for tau, Q_tau in zip(levels, Q, strict=True):
-        r = y - Q_tau * sigma
-        total += float(w @ (r * (tau - (r < 0))))
-    return total
+    return sum(weighted_loss(y, Q[k] * sigma, w, tau) for k, tau in enumerate(levels))
 
 
 def plain_fit(y: Array, inputs: Array, w: Array, levels: Array, start: Array) -> Array:
@@ -104,107 +100,166 @@ def plain_fit(y: Array, inputs: Array, w: Array, levels: Array, start: Array) ->
 
 
 # %% [markdown]
-# For speed, the library's [search](_numerics/searches.py) takes Newton steps from low, typical and
-# high persistence, and [finishes each descent](_numerics/kernels/descent.py) by the simplex method.
-# The tests require its loss to be no higher than `plain_fit`'s. A `CQREstimate` holds its `lam`,
-# its `levels`, and its `scale` as [the model's](model.py) coefficients, with the intercept
-# $a_0 / (1 - b_1)$. From here on, $Q$ comes from [`tukey`](_numerics/elementary.py), which also
-# gives its derivatives and is safe at $\lambda = 0$.
+# The library's [search](_numerics/searches.py) is quicker. It takes Newton steps from low, typical
+# and high persistence, and [finishes each descent](_numerics/kernels/descent.py) by the simplex
+# method. The tests require its loss to be no higher than `plain_fit`'s.
 #
-# ## The gradient
+# ## Standard errors, in five steps
 #
-# The covariance is again a sandwich, $\Omega_1^{-1} \Omega_0 \Omega_1^{-1} / n$ (Theorem 4.1).
-# Its parts are built from the gradient at each level,
+# As for QR, the covariance is a sandwich, $\Omega_1^{-1} \Omega_0 \Omega_1^{-1} / n$ (Theorem 4.1).
+# Picture the loss as a bowl that each sample tilts at random. The filling $\Omega_0$ is the tilt's
+# variance. The bread $\Omega_1$ is the bowl's curvature, which limits how far the bottom moves.
 #
-# $$
-# \dot q_{t,k} = \big(Q_{\tau_k} \, \dot\sigma_t,\ \dot Q_{\tau_k} \, \sigma_t\big).
-# $$
+# Until step 5 we replace $a_0$ by the intercept $c = a_0 / (1 - b_1)$. The scale then looks just
+# like [the model's quantile](model.py), and that page gives its gradient $\dot\sigma_t$ in
+# $(c, a_1, b_1)$. A dot on $Q$ is a derivative in $\lambda$. A `CQREstimate` holds `sigma` and
+# `sigma_dot` for each day, and its `shapes` have a row $(Q, \dot Q, \ddot Q)$ for each level.
 #
-# Each entry is a factor that depends on the day times one that depends on the level. So every
-# sum over days and levels below is a matrix over the days times, entry by entry, a matrix over
-# the levels. We differentiate in the scale's intercept, and change to $a_0$ at the end.
-
-
-# %%
-def gradient_factors(estimate: CQREstimate) -> tuple[Array, Array]:
-    """The day's factor, one row a day, and the level's, one row a level."""
-    slopes = gradient(estimate.sample.inputs, estimate.scale)[:-1]
-    Q, Q_dot = (tukey(estimate.levels, estimate.lam, k) for k in (0, 1))
-    by_day = np.column_stack([slopes, estimate.sigma])
-    by_level = np.column_stack([*[Q] * slopes.shape[1], Q_dot])
-    return by_day, by_level
-
-
-# %% [markdown]
-# ## The simple sandwich
+# ### Step 1: each day's tilt
 #
-# If the approximation is exact, the sandwich is QR's, summed over the levels. The paper's
-# appendix gives it as
+# In $q_{t,k} = Q_k \sigma_t$, the first three parameters move only the scale, and $\lambda$ only
+# the shape. A day's loss at level $k$ falls at the rate $w_t \psi_{t,k}$ as that quantile rises,
+# where $\psi_{t,k} = \tau_k - 1\{y_t < q_{t,k}\}$. So the quantile's gradient and the day's tilt,
+# which is the paper's $X_t$, are
 #
 # $$
 # \begin{gathered}
-# \hat\Omega_1 = \frac1n \sum_{t,k} w_t \hat f_{t,k} \, \dot q_{t,k} \dot q_{t,k}', \\
-# \hat f_{t,k} = \frac{2\ell_k}{(Q_{\tau_k + \ell_k} - Q_{\tau_k - \ell_k}) \, \sigma_t}, \\
-# \hat\Omega_0 = \frac1n \sum_{t,k,l} w_t^2 \, C_{kl} \, \dot q_{t,k} \dot q_{t,l}', \\
-# C_{kl} = \min(\tau_k, \tau_l) - \tau_k \tau_l.
+# \dot q_{t,k} = \big(Q_k \, \dot\sigma_t,\ \dot Q_k \, \sigma_t\big), \\
+# G_t = \sum_k w_t \psi_{t,k} \, \dot q_{t,k}.
+# \end{gathered}
+# $$
+
+
+# %%
+def q_dot(fit: CQREstimate, shape: Array) -> Array:
+    """One row a day, and one column a parameter."""
+    return np.column_stack([shape[0] * fit.sigma_dot, shape[1] * fit.sigma])
+
+
+def w_psi(fit: CQREstimate, k: int) -> Array:
+    residuals = fit.sample.y - fit.shapes[k, 0] * fit.sigma
+    return fit.sample.w * check_slope(residuals, fit.levels[k], 1e-7 * fit.sample.unit)
+
+
+def tilts(fit: CQREstimate) -> Array:
+    by_level = (w_psi(fit, k)[:, None] * q_dot(fit, shape) for k, shape in enumerate(fit.shapes))
+    return cast(Array, sum(by_level))
+
+
+# %% [markdown]
+# ### Step 2: the bread
+#
+# The curvature is the rate at which the expected tilt falls as the parameters rise. Both
+# $\psi$ and $\dot q$ change, so the product rule gives two terms, $\Omega_1 = D - H$.
+#
+# First, raising a quantile by $\delta$ makes a hit more likely by $f \delta$, where $f$ is the
+# density, and so lowers the mean of $\psi$ by as much. That gives QR's bread, summed over the
+# levels. The density is [again](qr.py) probability over distance, here read off the fitted curve:
+#
+# $$
+# \begin{gathered}
+# D = \frac1n \sum_{t,k} w_t f_{t,k} \, \dot q_{t,k} \dot q_{t,k}^\top, \\
+# f_{t,k} = \frac{2\ell_k}{(Q_{\tau_k + \ell_k} - Q_{\tau_k - \ell_k}) \, \sigma_t}.
 # \end{gathered}
 # $$
 #
-# The density needs no further fits, because the fitted curve covers every level.
+# Second, $\dot q$ changes at the rate $\ddot q$. That gives $H$, the paper's $\Omega_{11}^*$, which
+# averages to zero if the model is exact, because $\psi$ then has mean zero on every day.
+#
+# $$
+# H = \frac1n \sum_{t,k} w_t \psi_{t,k} \begin{pmatrix}
+# Q_k \ddot\sigma_t & \dot Q_k \dot\sigma_t \\ \dot Q_k \dot\sigma_t^\top & \ddot Q_k \sigma_t
+# \end{pmatrix}.
+# $$
+#
+# (The paper's $H$ is in $a_0$. It has one more term, which is noise and vanishes in the limit.)
 
 
 # %%
-def simple_sandwich(estimate: CQREstimate) -> Sandwich:
-    sample, taus, lam = estimate.sample, estimate.levels, estimate.lam
-    by_day, by_level = gradient_factors(estimate)
+def density_term(fit: CQREstimate) -> Array:
+    sample, taus = fit.sample, fit.levels
+    steps = np.array([half_width(fit.bandwidth, tau, sample.n) for tau in taus])
+    spans = tukey(taus + steps, fit.lam) - tukey(taus - steps, fit.lam)
+    sigma = np.where(fit.sigma > 1e-6 * sample.unit, fit.sigma, np.inf)  # skip days with no scale
+    by_level = []
+    for shape, step, span in zip(fit.shapes, steps, spans, strict=True):
+        f, slopes = 2 * step / (span * sigma), q_dot(fit, shape)
+        by_level.append((slopes.T * sample.w * f) @ slopes)
+    return np.sum(by_level, axis=0) / sample.n
 
-    steps = np.array([half_width(estimate.bandwidth, tau, sample.n) for tau in taus])
-    spans = tukey(taus + steps, lam) - tukey(taus - steps, lam)
-    # A day with no scale has no density that we can estimate, and is left out.
-    sigma = np.where(estimate.sigma > 1e-6 * sample.unit, estimate.sigma, np.inf)
-    bread = (by_day.T * sample.w / sigma) @ by_day / sample.n
-    bread *= (by_level.T * 2 * steps / spans) @ by_level
 
-    hit_covariance = np.minimum.outer(taus, taus) - np.outer(taus, taus)
-    filling = (by_day.T * sample.w**2) @ by_day / sample.n
-    filling *= by_level.T @ hit_covariance @ by_level
-    return Sandwich(bread, filling)
+def bend_term(fit: CQREstimate) -> Array:
+    # Sum over the levels first: each day's w psi Q, and the same with Q's two derivatives.
+    by_level = (np.outer(shape, w_psi(fit, k)) for k, shape in enumerate(fit.shapes))
+    with_Q, with_dot, with_ddot = cast(Array, sum(by_level))
+    corner = summed_hessian(fit.sample.inputs, fit.scale, with_Q)
+    edge = (with_dot @ fit.sigma_dot)[:, None]
+    return np.block([[corner, edge], [edge.T, with_ddot @ fit.sigma]]) / fit.sample.n
 
 
 # %% [markdown]
-# ## Andrews' kernel
+# ### Step 3: the filling, if the model is exact
 #
-# If the approximation is not exact, the check loss's slopes $\psi_{t,k}$ do not have mean zero
-# given the past. So the daily gradients $G_t = \sum_k w_t \psi_{t,k} \, \dot q_{t,k}$, the paper's
-# $X_t$, are autocorrelated. With $d$ parameters, the filling becomes their **long-run variance**,
+# The days' tilts are then uncorrelated, so we add up their variances. Within a day, a hit at one
+# level is also a hit at every higher level, which gives $\psi_{t,k}$ and $\psi_{t,l}$ the
+# covariance $C_{kl} = \min(\tau_k, \tau_l) - \tau_k \tau_l$. So, as in the paper's appendix,
+#
+# $$
+# \Omega_0 = \frac1n \sum_{t,k} w_t^2 \, \dot q_{t,k} \Big(\sum_l C_{kl} \, \dot q_{t,l}\Big)^\top.
+# $$
+#
+# The bracket is `q_dot` of the summed shapes. With $D$ as bread, this is `covariance="simple"`.
+
+
+# %%
+def simple_sandwich(fit: CQREstimate) -> Sandwich:
+    C = np.minimum.outer(fit.levels, fit.levels) - np.outer(fit.levels, fit.levels)
+    by_level = []
+    for shape, summed in zip(fit.shapes, C @ fit.shapes, strict=True):
+        by_level.append((q_dot(fit, shape).T * fit.sample.w**2) @ q_dot(fit, summed))
+    return Sandwich(density_term(fit), np.sum(by_level, axis=0) / fit.sample.n)
+
+
+# %% [markdown]
+# ### Step 4: the filling, if it is not
+#
+# A quantile that is too wide today is probably too wide tomorrow, so the tilts are correlated, and
+# the variance of their sum has a term for every pair of days. Distant pairs add mostly noise. So
+# this **long-run variance** fades them out, by the quadratic-spectral kernel $A$ of
+# [Andrews (1991)](../book/bibliography.md#andrews1991). With $d$ parameters,
 #
 # $$
 # \begin{gathered}
-# \hat\Omega_0 = \frac{1}{n - d} \sum_{t,s} A\Big(\frac{6\pi}{5} \frac{t - s}{B}\Big) G_t G_s', \\
+# \Omega_0 = \frac{1}{n - d} \sum_{t,s} A\Big(\frac{6\pi}{5} \frac{t - s}{B}\Big) G_t G_s^\top, \\
 # A(x) = \frac{3}{x^2} \Big(\frac{\sin x}{x} - \cos x\Big), \quad A(0) = 1.
 # \end{gathered}
 # $$
 #
-# $A$ is the quadratic-spectral kernel of [Andrews (1991)](../book/bibliography.md#andrews1991).
-# The longer the correlations last, the larger his bandwidth $B$. Regress entry $i$ of $G_t$ on its
-# own last value, with slope $r_i$ and residual variance $v_i$. Then
+# The weight first reaches zero at about $1.2 B$ days apart. Andrews makes this reach longer when
+# the correlations last longer. Regress entry $i$ of $G_t$ on its own last value, with slope $r_i$
+# and residual variance $v_i$. Then
 #
 # $$
 # B = 1.3221 \Bigg( n \, \frac{\sum_i 4 r_i^2 v_i^2 / (1 - r_i)^8}
 # {\sum_i v_i^2 / (1 - r_i)^4} \Bigg)^{1/5}.
 # $$
+#
+# That rule depends on the units, so we give it the tilts in $\varphi$ (by step 5's Jacobian), for
+# data of size one. With $D - H$ as bread, this is the default, `covariance="robust"`.
 
 
 # %%
-def andrews_variance(G: Array, multiplier: float) -> Array:
-    n, d = G.shape
+def andrews_reach(G: Array) -> float:
     centred = (G - G.mean(axis=0))[:, G.std(axis=0) > 0]
     now, before = centred[1:], centred[:-1]
     r = (now * before).sum(axis=0) / (before**2).sum(axis=0)
-    strength = np.mean((now - r * before) ** 2, axis=0) ** 2 / (1 - r) ** 4
-    ratio = np.sum(4 * r**2 * strength / (1 - r) ** 4) / np.sum(strength)
-    B = multiplier * 1.3221 * (n * ratio) ** (1 / 5)
+    v = np.mean((now - r * before) ** 2, axis=0)
+    ratio = np.sum(4 * r**2 * v**2 / (1 - r) ** 8) / np.sum(v**2 / (1 - r) ** 4)
+    return 1.3221 * (len(G) * ratio) ** (1 / 5)
 
+
+def long_run_variance(G: Array, B: float) -> Array:
+    n, d = G.shape
     x = 6 * np.pi / 5 * np.arange(1, n) / max(B, 1e-8)
     A = 3 * (np.sin(x) / x - np.cos(x)) / x**2
     # The sum over s is a convolution, which Fourier transforms make quick.
@@ -213,73 +268,32 @@ def andrews_variance(G: Array, multiplier: float) -> Array:
     return np.array(smoothed) @ G / (n - d)
 
 
-# %% [markdown]
-# ## The robust sandwich
-#
-# That bandwidth depends on how the parameters are measured, so we find it for $\varphi$, with data
-# of order one. The bread changes too. It loses a term in the second derivatives, the paper's
-# $\Omega_{11}^*$, which is $n^{-1} \sum_{t,k} w_t \psi_{t,k} \, \ddot q_{t,k}$ with
-#
-# $$
-# \ddot q_{t,k} = \begin{pmatrix}
-# Q \, \ddot\sigma_t & \dot Q \, \dot\sigma_t \\ \dot Q \, \dot\sigma_t' & \ddot Q \, \sigma_t
-# \end{pmatrix}.
-# $$
-#
-# The paper takes these in $a_0$, and we in the intercept. The two differ by a multiple of the
-# loss's slope, which vanishes in the limit and only adds noise. Bread and filling need the same
-# sums over the levels, of $w_t \psi_{t,k}$ times $Q$, $\dot Q$ and $\ddot Q$.
-
-
-# %%
-def robust_sandwich(estimate: CQREstimate) -> Sandwich:
-    sample, scale, sigma = estimate.sample, estimate.scale, estimate.sigma
-    slopes = gradient(sample.inputs, scale)[:-1]
-    sums = np.zeros((3, sample.n))
-    shapes = np.transpose([tukey(estimate.levels, estimate.lam, k) for k in range(3)])
-    for tau, Q in zip(estimate.levels, shapes, strict=True):
-        psi = check_slope(sample.y - Q[0] * sigma, tau, tolerance=1e-7 * sample.unit)
-        sums += np.outer(Q, sample.w * psi)
-    with_Q, with_Q_dot, with_Q_ddot = sums
-
-    corner = summed_hessian(sample.inputs, scale, with_Q)
-    edge = (with_Q_dot @ slopes)[:, None]
-    bend = np.block([[corner, edge], [edge.T, with_Q_ddot @ sigma]]) / sample.n
-
-    G = np.column_stack([slopes * with_Q[:, None], sigma * with_Q_dot])
+def robust_sandwich(fit: CQREstimate) -> Sandwich:
+    G, sample = tilts(fit), fit.sample
     units = [sample.unit, *sample.problem.alpha_units, *np.ones(sample.model.p + 1)]
-    to_unit_garch = garch_jacobian(scale) / np.array(units)[:, None]
-    variance = andrews_variance(G @ np.linalg.inv(to_unit_garch), estimate.multiplier)
-    filling = to_unit_garch.T @ variance @ to_unit_garch
-    return Sandwich(simple_sandwich(estimate).bread - bend, filling)
+    B = fit.multiplier * andrews_reach(G @ np.linalg.inv(garch_jacobian(fit.scale)) * units)
+    return Sandwich(density_term(fit) - bend_term(fit), long_run_variance(G, B))
 
 
 # %% [markdown]
-# ## From the scale to the reported coefficients
+# ### Step 5: the coefficients that we report
 #
-# Two sets of coefficients are reported, and each gets its covariance by the delta method,
-# $J \Sigma J'$. The linear GARCH's $\varphi$ differs from ours only in
-# $a_0 = \text{intercept} \times (1 - b_1)$.
+# We have the covariance $\Sigma$ of $(c, a_1, b_1, \lambda)$. By the delta method, a function of
+# them has the covariance $J \Sigma J^\top$, where $J$ is its matrix of derivatives. We report two.
+# In $\varphi$, only $a_0 = c \, (1 - b_1)$ is new. The quantile GARCH coefficients at level $\tau$
+# are $(c \, Q_\tau, a_1 Q_\tau, b_1)$, which is the map $g_\tau$ under the paper's (4.4).
 
 
 # %%
 def garch_jacobian(scale: Coefficients) -> Array:
-    omega, alpha, beta = scale
+    c, a, b = scale
     jacobian = np.eye(len(scale.flat) + 1)
-    jacobian[0] = [1 - beta.sum(), *np.zeros(len(alpha)), *[-omega] * len(beta), 0]
+    jacobian[0] = [1 - b.sum(), *np.zeros(len(a)), *[-c] * len(b), 0]
     return jacobian
 
 
-# %% [markdown]
-# The quantile GARCH coefficients at level $\tau$ are the scale's, with the intercept and the
-# alphas multiplied by $Q_\tau(\lambda)$. This is the map $g_\tau$ under the paper's (4.4).
-# Theorem 4.1(iii) prints $g_\tau$ itself in the covariance; it needs the Jacobian, as the paper's
-# Section 5.4 has it.
-
-
-# %%
 def quantile_jacobian(scale: Coefficients, lam: float, tau: float) -> Array:
-    multiplied = Coefficients(1, np.ones_like(scale.alpha), 0 * scale.beta).flat == 1
+    multiplied = np.arange(len(scale.flat)) <= len(scale.alpha)  # c and the a's, not the b's
     in_scale = np.diag(np.where(multiplied, tukey(tau, lam), 1))
     in_lambda = multiplied * scale.flat * tukey(tau, lam, 1)
     return np.column_stack([in_scale, in_lambda])
@@ -343,6 +357,14 @@ class CQREstimate(Estimate):
     @cached_property
     def sigma(self) -> Array:
         return quantiles(self.sample.inputs, self.scale)[:-1]
+
+    @cached_property
+    def sigma_dot(self) -> Array:
+        return gradient(self.sample.inputs, self.scale)[:-1]
+
+    @cached_property
+    def shapes(self) -> Array:
+        return np.column_stack([tukey(self.levels, self.lam, order) for order in range(3)])
 
     @property
     def loss(self) -> float:

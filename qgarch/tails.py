@@ -1,9 +1,4 @@
-r"""How heavy are the tails of a series, and which of its moments exist?
-
-If :math:`P(|y| > x)` falls like :math:`x^{-\kappa}`, the moments of order below the *tail index*
-:math:`\kappa` are finite and the rest are not. Hill's estimator measures the index. Trapani's test
-asks about one moment directly.
-"""
+"""How heavy a tail is (Hill's estimator), and which moments exist (Trapani's test)."""
 
 from __future__ import annotations
 
@@ -42,22 +37,18 @@ def hill_index(
 ) -> float | pd.Series:
     r"""Hill's estimate :math:`\hat\kappa = k / \sum_{i=1}^k \log(x_{(i)} / x_{(k+1)})`.
 
-    Here :math:`x_{(1)} \ge x_{(2)} \ge \dots` are the sizes of the returns.
+    Here :math:`x_{(1)} \ge x_{(2)} \ge \dots` are the sizes of the returns. Moments of order below
+    the tail index :math:`\kappa` are finite, and the rest are not.
 
     Parameters
     ----------
     y : list, array or Series
         Returns, in any unit.
     k : int or list of int, optional
-        How many of the largest to use. The default is the whole part of :math:`\sqrt n`. Too few
-        give a noisy estimate and too many a biased one, so look at `hill_plot`.
+        How many of the largest to use: by default the whole part of :math:`\sqrt n`. Too few give
+        noise and too many bias, so look at `hill_plot`. A list gives a Series, indexed by k.
     tail : {"both", "lower", "upper"}
         Use all the returns, only the losses, or only the gains.
-
-    Returns
-    -------
-    float or Series
-        A Series, indexed by k, if `k` is a list.
 
     Examples
     --------

@@ -7,7 +7,7 @@ from oracles import jacobian, rho
 from scipy.stats import tukeylambda
 
 import qgarch
-from qgarch.cqr import andrews_variance, composite_loss, plain_fit, scale_and_shapes
+from qgarch.cqr import andrews_reach, composite_loss, long_run_variance, plain_fit, scale_and_shapes
 
 
 def sizes(y):
@@ -78,7 +78,7 @@ def sum_over_lags(X, multiplier):
 
 def test_andrews_variance_is_the_sum_over_lags():
     X = np.random.default_rng(0).standard_normal((200, 3)).cumsum(axis=0) % 3
-    assert_allclose(andrews_variance(X, 2.0), sum_over_lags(X, 2.0), rtol=1e-8)
+    assert_allclose(long_run_variance(X, 2 * andrews_reach(X)), sum_over_lags(X, 2.0), rtol=1e-8)
 
 
 @pytest.mark.parametrize("kind", ["robust", "simple"])
