@@ -81,7 +81,7 @@ for estimates in curves.values():
 #
 # ## The statistic
 #
-# Call a line in the lower panels $v$. We measure its size by its mean square. With $K$ equally spaced levels,
+# Write $v$ for a curve with its mean taken off, as in the lower panels. We measure how far it is from zero by its mean square. With $K$ equally spaced levels,
 #
 # $$
 # \begin{gathered}
@@ -90,7 +90,7 @@ for estimates in curves.values():
 # \end{gathered}
 # $$ (eq-cvm)
 #
-# $S$ is the **Cramér-von Mises** (CvM) statistic: $n$ times the variance of the curve over the levels. Estimation errors shrink like $1 / \sqrt n$, so the factor $n$ keeps $S$ stable when the truth is constant. Otherwise $S$ grows with $n$. The **Kolmogorov-Smirnov** (KS) statistic takes the largest gap instead, $\sqrt n \max_k |v(\tau_k)|$.
+# $S$ is the **Cramér-von Mises** (CvM) statistic: $n$ times the variance of the curve over the levels. When the truth is constant, $v$ is only estimation error. Its square then shrinks like $1 / n$, and the factor $n$ keeps $S$ at a steady size. When the truth varies, $v$ does not shrink, and $S$ grows with $n$. The **Kolmogorov-Smirnov** (KS) statistic takes the largest gap instead, $\sqrt n \max_k |v(\tau_k)|$.
 
 
 # %%
@@ -118,7 +118,7 @@ for name, estimates in curves.items():
 # \end{gathered}
 # $$ (eq-influence)
 #
-# We call $I_t$ the day's [**influence**](../book/glossary.md#influence), and [derive it later](09_theory.ipynb). Its ingredients are those of the [sandwich covariance](05_quantile_regression.ipynb#standard-errors). The day pulls on the fit with a force $\psi_t$, which is $\tau - 1$ if its return is below the quantile and $\tau$ if not. The gradient $\dot q_t$ says which coefficients feel the pull, and the bread $\Omega_1$ says how stiffly the loss resists. We need only the last entry of $I_t$, the one for $\beta_1$.
+# We call $I_t$ the day's [**influence**](../book/glossary.md#influence), and [derive it later](09_theory.ipynb). Its ingredients are those of the [sandwich covariance](05_quantile_regression.ipynb#standard-errors). Each day pulls on the fitted quantile with a force $\psi_t$. A return below the quantile pulls it down, with $\psi_t = \tau - 1$, and any other pulls it up, with $\psi_t = \tau$. The gradient $\dot q_t$ says which coefficients feel the pull, and the bread $\Omega_1$ says how stiffly the loss resists. We need only the last entry of $I_t$, the one for $\beta_1$.
 
 
 # %%
@@ -144,7 +144,7 @@ def influence(y, tau, step):
 
 
 # %% [markdown]
-# Now average the influences over a short **block** of $b$ consecutive days, at every level. By {eq}`eq-influence`, the result is a curve that behaves like the estimation error in a sample of $b$ days. It is pure error, whether or not the true curve is flat. So {eq}`eq-cvm`, with $b$ in place of $n$, gives one draw from the null distribution.
+# Now average the influences over a short **block** of $b$ consecutive days, at every level. By {eq}`eq-influence`, the result is a curve that behaves like the estimation error in a sample of $b$ days. The influences have mean zero at every level, so this curve is pure error, whether or not the true curve is flat. So {eq}`eq-cvm`, with $b$ in place of $n$, gives one draw from the null distribution.
 #
 # Every block gives another draw, and the p-value is the share of the draws that reach $S$. This is [subsampling](../book/glossary.md#subsampling), and the paper recommends $b = \sqrt n$. We work through it on the first of the samples with constant persistence, and check the result against the library's `constancy_test`.
 
@@ -174,13 +174,13 @@ assert np.isclose(test.statistic, S) and 0.05 < pvalue < 0.1
 assert round(S / np.median(cvm(curves["constant"], n))) == 3
 
 # %% [markdown]
-# This sample happens to have an uneven curve, with an $S$ of three times the median, and the test comes close to a false alarm.
+# This sample happens to have an uneven curve, with an $S$ of three times the median, and the test comes close to rejecting a hypothesis that is true.
 #
 # Nothing was refitted for the blocks, so subsampling is quick. Its weak point is step 1 of `influence`. The density comes from the small gap between two noisy fits, and if it is wrong then every draw has the wrong size.
 #
 # ## The second way: a bootstrap
 #
-# We can avoid the density by making errors happen, and watching what they do to the fit. Toss a coin for each day. Multiply the day's weight by 1.7 for heads and by 0.3 for tails, and refit every level. Then swap heads and tails, and refit again.
+# We need not estimate the density if we disturb the sample ourselves, and watch how far the fit moves. Toss a coin for each day. Multiply the day's weight by 1.7 for heads and by 0.3 for tails, and refit every level. Then swap heads and tails, and refit again.
 #
 # The first curve leans on one random half of the days, and the second on the other half. Both estimate the same truth, so their difference is pure error. To see how to scale it, write the coin as $\zeta_t = \pm 1$, so that the multipliers are $1 \pm 0.7 \zeta_t$. Changing a day's weight changes its influence in proportion, and {eq}`eq-influence` gives
 #
@@ -189,7 +189,7 @@ assert round(S / np.median(cvm(curves["constant"], n))) == 3
 # \approx \frac1n \sum_{t=1}^n \zeta_t \, I_t(\tau).
 # $$ (eq-mirrored)
 #
-# That is the estimation error with a random sign on each day. The influences have mean zero and are uncorrelated, so the signs leave its variance as it was. We never have to compute $I_t$: the refits do it for us.
+# The right side is the estimation error of {eq}`eq-influence`, with a random sign on each day's term. The terms are uncorrelated, so the variance of their sum depends only on their squares, which a change of sign leaves alone. We never have to compute $I_t$: the refits do it for us.
 #
 # This is a [random-weight bootstrap](../book/glossary.md#random-weight-bootstrap), with the weights in mirrored pairs. It is not in the paper. We chose the pairs and the 0.7 [by simulation](23_simulation_constancy.ipynb#why-the-weights-come-in-pairs).
 
@@ -243,7 +243,7 @@ axes[0].set(ylabel=r"error in $\beta_1(\tau)$")
 plt.show()
 
 # %% [markdown]
-# The imitations are of about the right size, except that the blocks fan out too widely at 0.99, where most of them hold no return beyond the quantile. But one sample proves little. So we run the test on all 200. Each sample gets its own **critical value**, the 95% quantile of its draws, and constancy is rejected at the 5% level if $S$ is above it.
+# The imitations are of about the right size. The exception is at 0.99, where the curves from blocks fan out too widely; a block of 44 days usually holds no return beyond that quantile. But one sample proves little. So we run the subsampling test on all 100 samples from each process. Each sample gets its own **critical value**, the 95% quantile of its draws, and constancy is rejected at the 5% level if $S$ is above it.
 
 # %%
 tests = {}
@@ -262,9 +262,9 @@ truth = processes["rising"].coefficients(taus)["beta1"]
 assert truth.iloc[[0, -1]].round(2).tolist() == [0.38, 0.68]
 
 # %% [markdown]
-# The first count estimates the test's [size](../book/glossary.md#size), and the second its [power](../book/glossary.md#power). Persistence rises from 0.38 to 0.68, and yet eight years of daily data fail to show it about a third of the time.
+# The first count estimates the test's [size](../book/glossary.md#size), and the second its [power](../book/glossary.md#power). In the second process, persistence rises from 0.38 to 0.68 over these levels. Yet with eight years of daily data the test misses that about a third of the time.
 #
-# Which **calibration**, subsampling or the bootstrap, should you use? [The simulations](23_simulation_constancy.ipynb#the-size-in-other-designs) favour the bootstrap by a small margin, mainly for its power. Explore with subsampling, the quicker default, and confirm with the bootstrap. Both can reject too often on a range that reaches in towards the median.
+# Which way of finding the null distribution should you use? The library calls this choice the **calibration**. [The simulations](23_simulation_constancy.ipynb#the-size-in-other-designs) favour the bootstrap by a small margin, mainly for its power. Explore with subsampling, the quicker default, and confirm with the bootstrap. Both can reject too often on a range that reaches in towards the median. Either can test another coefficient, or a combination: `constancy_test(path, [1, -1, 0])` asks whether $\omega - \alpha_1$ is constant.
 #
 # ## The S&P 500
 #
@@ -282,7 +282,7 @@ assert upper.params.query("omega == 0").index.max() < 0.8
 assert round(qgarch.constancy_test(upper).pvalue, 1) == 0.2
 
 # %% [markdown]
-# There is no evidence here against constant persistence. That does not show it to be constant: the second exercise finds that the test usually misses real variation in a sample of this length. The range also has an $\omega$ of zero at one end, and few returns beyond the quantile at the other. [The theory](09_theory.ipynb) covers neither, so read the p-value as a guide. [The S&P 500 study](11_sp500_study.ipynb) tests the parts of this range.
+# There is no evidence here against constant persistence. That does not show it to be constant: the last exercise finds that the test usually misses real variation in a sample of this length. And the p-value is only a guide, for two reasons that [the theory](09_theory.ipynb) does not cover. Near 0.7 the estimate of $\omega$ sits at its limit of zero, and near 0.995 few returns lie beyond the quantile. [The S&P 500 study](11_sp500_study.ipynb) tests shorter stretches of this range.
 #
 # ### The lower tail
 #
@@ -318,15 +318,15 @@ assert persistence[0.01] < 0.87 and persistence[0.15:].min() > 0.93
 assert pvalues.round(2).to_numpy().tolist() == [[0.03, 0.02], [0.06, 0.02]]
 
 # %% [markdown]
-# The p-values run from 0.02 to 0.06. That is moderate evidence that extreme losses forget the past sooner than ordinary ones do. But we chose the range after looking at the curve, the test assumes one process for all 33 years, and this is one index.
+# The p-values run from 0.02 to 0.06. That is moderate evidence that the quantiles of extreme losses forget the past sooner than those of ordinary losses do. But we chose the range after looking at the curve, which favours a rejection. The test also assumes that one process ran for all 33 years. And this is only one index.
 #
 # ## Does each quantile have its own memory?
 #
-# We put the question to 51 daily series: shares, indices, funds, futures, currencies and coins. Each gets three **twins** of the same length, simulated from a linear GARCH fitted to it, with its own residuals as shocks. A twin's persistence is constant, so twins show what chance alone produces.
+# We put the question to 51 daily series: shares, indices, funds, futures, currencies and cryptocurrencies. To see what chance alone produces, we give each series three simulated **twins** of the same length. We fit a linear GARCH to the series, and run it with shocks drawn from its residuals. So a twin resembles the real series, but its persistence is known to be constant.
 #
-# In each tail we run the bootstrap test on seven levels. We also forecast every day after the first 1000, refitting every 500 days, in two ways. Either each level keeps its own $\beta_1$, or all take the median of the seven and refit $\omega$ and $\alpha_1$.
+# In each tail we run the bootstrap test on seven levels. We also ask whether the freedom helps to forecast. We forecast every day after the first 1000 in two ways, refitting every 500 days. In the first, each level keeps its own $\beta_1$. In the second, all seven share the median of those estimates, and only $\omega$ and $\alpha_1$ are fitted level by level. The **extra loss** is the first way's check loss above the second's, so it is negative when the freedom helps.
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Fifty-one series and their twins. Left: the median estimate of persistence. Right: the mean check loss of forecasts with a level's own persistence, above that with a shared one. `python -m qgarch_book.studies.persistence FOLDER` runs the study on any folders of prices.", "name": "fig-constancy-markets"}, "image": {"alt": "Left: the twins' persistence is flat near 0.89, while that of the real series falls from 0.94 to 0.86 in the far lower tail and dips at the last upper level. Right: all differences are small, except a gain of over one per cent for the real series at the lowest level."}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Fifty-one series and their twins. Left: the median estimate of persistence. Right: the mean extra loss from giving each level its own persistence. Below zero, that improves the forecasts. `python -m qgarch_book.studies.persistence FOLDER` runs the study on any folders of prices.", "name": "fig-constancy-markets"}, "image": {"alt": "Left: the twins' persistence is flat near 0.89, while that of the real series falls from 0.94 to 0.86 in the far lower tail and dips at the last upper level. Right: all differences are small, except a gain of over one per cent for the real series at the lowest level."}}
 study = studies.load("persistence")
 levels = study["levels"].sort_index()
 fig, axes = plt.subplots(ncols=2, figsize=(7.2, 2.7))
@@ -372,50 +372,104 @@ assert real["excess"].groupby("tail").max().round(1).tolist() == [0.5, 1.7]
 # %% [markdown]
 # **One series seldom shows it.** In {numref}`tab-constancy-markets`, the test rejects for 7 of the 51 lower tails, where the twins' rate would give 3 or 4. In the upper tail it rejects no more often than chance would.
 #
-# **Together, the lower tails lean one way** ({numref}`fig-constancy-markets`). Median persistence falls from 0.94 at the 30% level to 0.86 at 1%, while the twins' is flat. Persistence at 1% is below the series' own median in 44 of the 51 series, and in half of the twins. Fitting with [leverage](13_richer_dynamics.ipynb) leaves most of the fall: 0.94 to 0.88. The upper tail dips only at 99%, and less consistently.
+# **Together, the lower tails lean one way** ({numref}`fig-constancy-markets`). Median persistence falls from 0.94 at the 30% level to 0.86 at 1%, while the twins' is flat. Persistence at 1% is below the series' own median in 44 of the 51 series, and in half of the twins. If the model lets falls count for more than rises, as [a later chapter's](13_richer_dynamics.ipynb) does, persistence still drops from 0.94 to 0.88. The upper tail dips only at 99%, and less consistently.
 #
-# **Forecasts gain only far out.** A level's own $\beta_1$ lowers the loss by 1.2% at the 1% level, where it costs the twins 0.2%. Over the whole lower tail it gains 0.2%, and the worst series loses 0.5%. In the upper tail it gains nothing, and the worst loses 1.7%.
+# **Forecasts gain only far out.** At the 1% level, a $\beta_1$ of its own lowers the real series' loss by 1.2%, and raises the twins' by 0.2%. Averaged over the lower tail, the real series gain only 0.2%, and the worst of them loses 0.5%. In the upper tail they gain nothing on average, and the worst loses 1.7%.
 #
-# So extreme losses do seem to forget sooner. But we thought of counting those 44 only after seeing the curves. The series share many days, and are fewer than 51 independent witnesses. And the twins rule out only a linear GARCH: other faults of that model might bend the curve too.
+# So extreme losses do seem to forget sooner. But we thought of counting those 44 only after seeing the curves. The series lived through the same crises, so they are not 51 independent pieces of evidence. And the twins show only that a linear GARCH does not bend the curve. Something else that it lacks might do so.
+#
+# [The book's last chapter](21_one_scale.ipynb) returns to this question, and asks whether a forecast that has better inputs still needs a memory for each quantile.
 #
 # ## Summary
 #
 # - The CvM statistic {eq}`eq-cvm` is $n$ times the variance of the estimated curve over the levels.
-# - Subsampling finds its null distribution by averaging daily influences over blocks. It is quick, and needs a density.
-# - The bootstrap {eq}`eq-mirrored` refits with mirrored random weights. It is slower, and needs none.
+# - Subsampling finds its null distribution by averaging daily influences over blocks. It is quick, but needs an estimate of the density.
+# - The bootstrap {eq}`eq-mirrored` refits with mirrored random weights. It is slower, and needs no such estimate.
 # - The test needs much data, so a large p-value is weak evidence that persistence is constant.
 # - Across many markets, persistence falls in the far lower tail. Allowing for that improves forecasts at the 1% level by about 1%.
 #
 # ## Further reading
 #
-# The test is in Section 3.2 of [Zhu et al. (2023)](../book/bibliography.md#zhu2023). They take the subsampling of influences from [Chernozhukov and Hansen (2006)](../book/bibliography.md#chernozhukov2006), and the rule for the block from [Shao (2011)](../book/bibliography.md#shao2011). That an estimated constant changes a test's null distribution is known as the problem of [Durbin (1973)](../book/bibliography.md#durbin1973). [The constancy module](../qgarch/constancy.py) has the library's code under each formula.
+# The test is in Section 3.2 of [Zhu et al. (2023)](../book/bibliography.md#zhu2023). They take the subsampling of influences from [Chernozhukov and Hansen (2006)](../book/bibliography.md#chernozhukov2006), and the rule for the block from [Shao (2011)](../book/bibliography.md#shao2011). We compare the curve with its own mean, and not with a known constant. That changes the null distribution, a difficulty named after [Durbin (1973)](../book/bibliography.md#durbin1973). [The constancy module](../qgarch/constancy.py) has the library's code under each formula.
 #
 # ## Exercises
 #
-# :::{exercise}
-# :label: ex-constancy-combination
-# The test is not only for persistence. In the constant-persistence and V-shaped settings, test whether $\omega(\tau) - \alpha_1(\tau)$ is constant over this chapter's ten levels. What should happen?
+# :::{exercise} Pencil, easy: a test by hand
+# :label: ex-constancy-by-hand
+# From 2000 days, the estimates of $\beta_1$ at four levels are 0.74, 0.80, 0.82 and 0.84. Find $S$. Of 99 bootstrap draws, six are at least as large. Find the p-value. Has persistence been shown to be constant?
 # :::
 #
-# :::{solution-start} ex-constancy-combination
+# :::{solution-start} ex-constancy-by-hand
 # :class: dropdown
 # :::
 #
-# Pass the row vector $R = (1, -1, 0)$ in place of a name. In the first setting the difference is zero at every level, so the test should reject in about one sample of twenty. In the second it is $0.5 - \tau$, so the test should reject often.
-
-# %%
-counts = {}
-for setting in ("constant", "v-shaped"):
-    counts[setting] = 0
-    for seed in range(20):
-        y = qgarch.paper_process(setting).simulate(4000, seed)
-        path = qgarch.fit_qr_path(y, taus)
-        test = qgarch.constancy_test(path, [1, -1, 0])
-        counts[setting] += test.pvalue < 0.05
-    print(f"{setting}: rejected in {counts[setting]} of 20 samples")
+# The mean is 0.80, so $v = (-0.06, 0, 0.02, 0.04)$. Its squares add up to 0.0056, and $S = 2000 \times 0.0056 / 4 = 2.8$. Counting $S$ among the draws, the p-value is $(1 + 6) / (1 + 99) = 0.07$.
+#
+# So we do not reject at 5%. That does not show persistence to be constant, because a test with little power would often give the same answer if it varied.
 
 # %% tags=["remove-cell"]
-assert counts["constant"] <= 3 and counts["v-shaped"] > 10
+from qgarch.constancy import distance, judge_by_rank
+
+assert np.isclose(distance(np.array([0.74, 0.8, 0.82, 0.84]), 2000), 2.8)
+assert judge_by_rank(2.8, np.repeat([1.0, 3.0], [93, 6]), 0.05)[0] == 0.07
+
+# %% [markdown]
+# :::{solution-end}
+# :::
+#
+# :::{exercise} Pencil, medium: why there is no table
+# :label: ex-constancy-two-levels
+# Take only two levels. Suppose that their errors in $\beta_1$, times $\sqrt n$, are jointly normal with mean zero, variance $\sigma^2$ and correlation $r$. Find the null distribution of $S$. With $\sigma = 3$, what is the 5% critical value when $r = 0.8$, and when $r = 0$?
+# :::
+#
+# :::{solution-start} ex-constancy-two-levels
+# :class: dropdown
+# :::
+#
+# Let $D$ be the difference between the two estimates. Each lies $D / 2$ from their mean, so $S = n D^2 / 4$. Under the hypothesis the true values cancel, and $\sqrt n D$ is normal with mean zero and variance $2 \sigma^2 (1 - r)$. Its square is that variance times a chi-squared variable with one degree of freedom, so
+#
+# $$
+# S \sim \tfrac12 \sigma^2 (1 - r) \, \chi^2_1 .
+# $$
+#
+# The 95% point of $\chi^2_1$ is 3.84. The critical value is $0.9 \times 3.84 = 3.5$ when $r = 0.8$, and $4.5 \times 3.84 = 17.3$ when $r = 0$. It depends on $\sigma$ and $r$, which belong to the process, so no one table can serve.
+
+# %% tags=["remove-cell"]
+rng = np.random.default_rng(0)
+for r, critical in [(0.8, 3.5), (0, 17.3)]:
+    pairs = rng.multivariate_normal([0, 0], [[9, 9 * r], [9 * r, 9]], 200_000)
+    assert np.isclose(np.quantile(cvm(pairs, 1), 0.95), critical, rtol=0.03)
+
+# %% [markdown]
+# :::{solution-end}
+# :::
+#
+# :::{exercise} Pencil, hard: one coin for all levels
+# :label: ex-constancy-coins
+# Let the influences at two levels have covariance $c$ on the same day, and none between different days. Show that $\sqrt n$ times the right side of {eq}`eq-mirrored` has the covariance $c$ between the levels too. A programmer tosses fresh coins for each level. With $\sigma = 3$ and $r = 0.8$ in the last problem, what is the size of that "5%" test?
+# :::
+#
+# :::{solution-start} ex-constancy-coins
+# :class: dropdown
+# :::
+#
+# Mark the second level by a prime. The coins are independent of the data, so the covariance is
+#
+# $$
+# \frac1n \sum_{t,s} E[\zeta_t \zeta'_s] \, E[I_t I'_s] = \frac{c}{n} \sum_t E[\zeta_t \zeta'_t].
+# $$
+#
+# With the same coins, $\zeta_t \zeta'_t = 1$ and this is $c$, as for the real errors. With fresh coins it is zero, although each level keeps its variance. The draws then imitate $r = 0$, and give a critical value of 17.3. But $S$ is really $0.9 \chi^2_1$, which passes 17.3 only when a standard normal is beyond $\pm \sqrt{17.3 / 0.9} = \pm 4.4$. The size is about 1 in 100,000, and the test would miss much real variation too.
+
+# %% tags=["remove-cell"]
+from scipy.stats import chi2
+
+days = rng.multivariate_normal([0, 0], [[9, 7.2], [7.2, 9]], (40_000, 30))
+for columns, c, critical in [(1, 7.2, 3.5), (2, 0, 17.3)]:  # shared coins, and fresh ones
+    errors = (rng.choice([-1, 1], (40_000, 30, columns)) * days).mean(axis=1)
+    assert abs(30 * np.cov(errors.T)[0, 1] - c) < 0.2
+    assert np.isclose(np.quantile(cvm(errors, 30), 0.95), critical, rtol=0.05)
+assert round(1e5 * chi2(1, scale=0.9).sf(17.3)) == 1
 
 # %% [markdown]
 # :::{solution-end}

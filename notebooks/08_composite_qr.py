@@ -18,11 +18,11 @@ import warnings
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from scipy.optimize import minimize
 from scipy.signal import lfilter
 from scipy.stats import norm
 
 import qgarch
-from qgarch.cqr import plain_fit
 
 qgarch.plots.use_style()
 
@@ -46,8 +46,9 @@ print(f"standard deviation by CQR: {np.std(cqr_betas):.2f}")
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "Estimates of persistence at the 0.5% level, from 200 samples of 1000 days. The dashed line is the truth.", "name": "fig-cqr-spread"}, "image": {"alt": "Two histograms. QR estimates spread widely, with a few near zero. CQR estimates gather closely around the true value, 0.8."}}
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(7.2, 2.8))
-for ax, name, betas in zip(axes, ["QR", "CQR"], [qr_betas, cqr_betas], strict=True):
-    ax.hist(betas, np.linspace(0, 1, 31))
+panels = [("QR", qr_betas, "C0"), ("CQR", cqr_betas, "C1")]
+for ax, (name, betas, colour) in zip(axes, panels, strict=True):
+    ax.hist(betas, np.linspace(0, 1, 31), color=colour)
     ax.axvline(0.8, color="black", linestyle="--")
     ax.set(title=name, xlabel=r"estimate of $\beta_1$")
 axes[0].set_ylabel("number of samples")
@@ -57,7 +58,7 @@ plt.show()
 assert 2 < np.std(qr_betas) / np.std(cqr_betas) < 3 and min(qr_betas) < 0.1
 
 # %% [markdown]
-# In {numref}`fig-cqr-spread`, QR's estimates spread two to three times as widely, and a few are wildly wrong. These are the exact minima, so to do better we have to assume more.
+# In {numref}`fig-cqr-spread`, QR's estimates spread two to three times as widely, and a few are wildly wrong. A better optimiser would not help, since each is the exact minimum of its loss. To do better we have to assume more.
 #
 # ## A range of levels
 #
@@ -142,31 +143,57 @@ assert np.allclose(ratio, norm.ppf(grid) / norm.ppf(0.1), rtol=0.02)
 # \sum_{k=1}^K \sum_{t=1}^n w_t \, \rho_{\tau_k}\big(y_t - Q_{\tau_k}(\lambda) \, \sigma_t\big).
 # $$ (eq-cqr-loss)
 #
-# The defaults are the paper's, $K = 19$ and $h = 0.1$. This is still far from assuming GARCH outright. The pretence has to hold only within the range, and the other tail gets its own fit.
+# The defaults are the paper's, $K = 19$ and $h = 0.1$. This is still far from assuming GARCH outright. Returns need to behave like that model only within the range, and the other tail gets its own fit.
 #
-# A sum of 19 losses is much smoother than one, so a general optimiser does well on it, provided that we restart it from where it stops. Here is the plain solver of [the cqr module](../qgarch/cqr.py), in which `scale_and_shapes` is {eq}`eq-cqr-quantile` and `composite_loss` is {eq}`eq-cqr-loss`. We run it on the first sample.
-
-# %% tags=["remove-input"]
-qgarch.show_source(plain_fit)
+# The next cell writes those formulas in code, for the first sample.
 
 # %%
-y, levels = samples[0], np.linspace(tau, tau + 0.1, 19)
-inputs, w = np.abs([[0, *y[:-1]]]), qgarch.self_weights(y)
-point = plain_fit(y, inputs, w, levels, start=np.array([0.05, 0.1, 0.7, 0.1]))
+y = samples[0]
+w = qgarch.self_weights(y)
+levels = np.linspace(tau, tau + 0.1, 19)
+
+
+def composite_loss(parameters):
+    a0, a1, b1, lam = parameters
+
+    # 1. A scale for each day. The filter is m[t] = |y[t-1]| + b1 m[t-1].
+    m = lfilter([0, 1], [1, -b1], np.abs(y))
+    sigma = a0 / (1 - b1) + a1 * m
+
+    # 2. A shape for each level, and the weighted check loss there.
+    total = 0
+    for level in levels:
+        shape = (level**lam - (1 - level) ** lam) / lam
+        residuals = y - shape * sigma
+        total += np.sum(w * residuals * (level - (residuals < 0)))
+    return total
+
+
+# %% [markdown]
+# QR needed a special search, because its loss has sharp kinks. In a sum of 19 losses the kinks are more numerous and much gentler, so a general optimiser does well. We use Nelder-Mead, which needs no derivatives. It can still stall at a kink, so we restart it from where it stops, until that no longer lowers the loss.
+
+# %%
+estimate = [0.05, 0.1, 0.7, 0.1]  # a first guess at a0, a1, b1 and lambda
+bounds = [(0, None), (0, None), (0.001, 0.999), (-3, 1)]
+
+gain = np.inf
+while gain > 1e-4:
+    result = minimize(composite_loss, estimate, method="Nelder-Mead", bounds=bounds)
+    gain = composite_loss(estimate) - result.fun
+    estimate = result.x
 
 fit = qgarch.fit_cqr(y, tau)
-assert np.allclose(fit.garch_params, point, atol=0.01)
+assert np.allclose(fit.garch_params, estimate, atol=0.01)
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "The linear GARCH and the shape, estimated by CQR from the first sample.", "name": "tab-cqr-first"}}
 columns = {"estimate": fit.garch_params, "standard error": fit.garch_std_err}
 pd.DataFrame({"truth": [0.02, 0.1, 0.8, -0.2], **columns}).round(3)
 
 # %% tags=["remove-cell"]
-sigma, Q = qgarch.cqr.scale_and_shapes(point, inputs, levels)
-assert fit.loss <= qgarch.cqr.composite_loss(y, sigma, Q, w, levels) * (1 + 1e-9)
+assert result.fun - 0.01 < fit.loss <= result.fun * (1 + 1e-9)
 
 # %% [markdown]
-# `fit_cqr` agrees, and keeps these four numbers in `fit.garch_params` ({numref}`tab-cqr-first`). Setting $u = \tau$ in {eq}`eq-cqr-quantile` turns them into the quantile GARCH coefficients at the target level, which is what `fit.params` holds:
+# The library's `fit_cqr` agrees, and keeps these four numbers in `fit.garch_params` ({numref}`tab-cqr-first`). Setting $u = \tau$ in {eq}`eq-cqr-quantile` turns them into the quantile GARCH coefficients at the target level, which is what `fit.params` holds:
 #
 # $$
 # \omega = \frac{a_0 Q_\tau(\lambda)}{1 - b_1}, \;\; \alpha_1 = a_1 Q_\tau(\lambda), \;\; \beta_1 = b_1 .
@@ -176,7 +203,7 @@ assert fit.loss <= qgarch.cqr.composite_loss(y, sigma, Q, w, levels) * (1 + 1e-9
 #
 # ## Bias against variance
 #
-# CQR has a price. A wider range uses more data, but stretches the pretence further. To see both effects, we fit ranges of several widths under two truths. In the constant-persistence setting with Tukey-lambda shocks, the pretence is exact. In the V-shaped setting with normal shocks it is not, because persistence changes with the level.
+# CQR has a price. A wider range uses more data, but asks the assumed model to hold at more levels. To see both effects, we fit ranges of several widths under two truths. In the constant-persistence setting with Tukey-lambda shocks, CQR's model is exact. In the V-shaped setting with normal shocks it is only an approximation, because persistence changes with the level.
 #
 # For each fit we compare the fitted 0.5% quantile with the true one, on every day of the sample. This measures the error of estimation. It is not a forecast, because the fit has seen those days.
 
@@ -204,9 +231,9 @@ results = {"exact": exact, "approximate": approximate}
 rmse = {name: (table**2).mean() ** 0.5 for name, table in results.items()}
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(7.2, 2.9))
 for ax, (name, table) in zip(axes, results.items(), strict=True):
-    ax.plot(table.mean(), "s-", label="bias")
-    ax.plot(rmse[name], "o-", label="root mean squared error")
-    ax.set(title=f"the pretence is {name}", xlabel="width of the range, $h$")
+    ax.plot(rmse[name], "o-", color="black", label="root mean squared error")
+    ax.plot(table.mean(), "s--", color=qgarch.plots.GREY, label="bias")
+    ax.set(title=f"CQR's model is {name}", xlabel="width of the range, $h$")
 axes[0].set_ylabel("% of the true quantile")
 axes[1].legend()
 plt.show()
@@ -220,11 +247,9 @@ bias = approximate.mean()
 assert bias[0.02:0.1].between(-3, -1.5).all() and 0 < bias[0.2] < bias[0.3] < bias[0.45]
 
 # %% [markdown]
-# When the pretence is exact ({numref}`fig-cqr-width`, left), the default range roughly halves the error of QR, and a wider one does almost no harm. When it is not (right), a narrow range still helps a little, but a wide one is worse than none: it overstates the risk, and by more the wider it is.
+# When the model is exact ({numref}`fig-cqr-width`, left), the default range roughly halves the error of QR, and a wider one does almost no harm. When it is not (right), a narrow range still helps a little. But a wide one is worse than plain QR, because it overstates the risk, and that bias grows with the width. Narrow ranges have a small bias the other way: in both panels they understate the risk by 2% or 3%.
 #
-# In both panels, narrow ranges understate the risk by 2% or 3%, even where the pretence is exact.
-#
-# With real data we do not know the truth, so the paper chooses $h$ by forecasting. `select_h` sets aside some **validation** days after the first window, forecasts them with each $h$ from 0.01 to 0.10, and keeps the one with the lowest check loss at the target level. The second exercise tries it.
+# With real data we do not know the truth, so the paper chooses $h$ by forecasting. `select_h` sets aside some **validation** days after the first window, forecasts them with each $h$ from 0.01 to 0.10, and keeps the one with the lowest check loss at the target level. The last exercise tries it.
 #
 # ## The S&P 500
 #
@@ -248,7 +273,7 @@ assert upper.garch_params["lambda"] > 0.14
 # %% [markdown]
 # The two shapes in {numref}`tab-cqr-tails` are very different. Losses have a negative $\lambda$, and so a power-law tail. Gains have a tail about as thin as the normal's. One symmetric distribution could not describe both.
 #
-# These are the tails of the *shocks*: of tomorrow's return, once we know its scale. Calm and wild days taken together have heavier tails on both sides, as [the chapter on tails](10_tails.ipynb) shows.
+# These are the tails of the *shocks*: of tomorrow's return, once we know its scale. The returns themselves mix calm days with wild ones, which makes both of their tails heavier, as [the chapter on tails](10_tails.ipynb) shows.
 #
 # To check the shape, we divide each return by its fitted scale, and compare the quantiles of those ratios with the fitted curve. In {numref}`fig-cqr-tail` you can change the width of the range and watch the curve follow.
 
@@ -296,16 +321,16 @@ assert (ratios < 1.3 * norm.ppf(ranks) / -norm.ppf(0.05))[ranks < 0.005].all()
 # %% [markdown]
 # With $h = 0.1$, the fitted curve follows the data through the range. A normal shape, matched at the 5% level, falls far short in the tail. Beyond the range, the few most extreme days are milder than the fit predicts, which is a reminder that extrapolation is a guess.
 #
-# ## Standard errors when the pretence is false
+# ## Standard errors when the model is wrong
 #
 # The standard errors of {numref}`tab-cqr-tails` come from a [sandwich](../book/glossary.md#sandwich-covariance), [as for QR](05_quantile_regression.ipynb#standard-errors). Its filling measures how much the slope of the loss varies from sample to sample. Its bread is the curvature of the loss, which says how far the minimum moves when the slope is disturbed.
 #
 # If {eq}`eq-cqr-quantile` is exact, no hit can be predicted from the past. The days' contributions to the slope are then uncorrelated, and `covariance="simple"` just adds up their variances. But if it is only an approximation, a quantile that is too wide today is probably too wide tomorrow. So the default, `covariance="robust"`, makes two corrections.
 #
-# - The filling includes the correlations between days, with weights that fade as the days get further apart. They are the kernel of [Andrews (1991)](../book/bibliography.md#andrews1991), whose rule chooses their reach from the data. `hac_multiplier` scales that reach.
-# - The bread gains a term in the quantile's second derivatives, which averages to zero when the pretence is exact.
+# - The filling includes the correlations between days, with weights that fade as the days get further apart. A rule of [Andrews (1991)](../book/bibliography.md#andrews1991) chooses from the data how many days the weights reach. You can lengthen or shorten that with `hac_multiplier`.
+# - The bread gains a term in the quantile's second derivatives, which averages to zero when the model is exact.
 #
-# [The theory chapter](09_theory.ipynb) explains why, and [the cqr module](../qgarch/cqr.py) has each formula with its code.
+# [The theory chapter](09_theory.ipynb) explains why, and [the cqr module](../qgarch/cqr.py) builds the sandwich in five steps, each with its code.
 #
 # Do the corrections matter? The next cell makes the lower tail's fit with each kind.
 
@@ -320,7 +345,7 @@ assert (kinds["robust"] / kinds["simple"]).drop("lambda").between(1.6, 2.1).all(
 # %% [markdown]
 # Here they do: for the three coefficients of the scale, the robust errors in {numref}`tab-cqr-errors` are about twice the simple ones. Both are themselves noisy estimates. [The simulations](24_simulation_cqr.ipynb) report the robust ones, as the paper does, and compare both kinds with the true spread.
 #
-# Either way, the interval is for the *best approximation* within the range. It makes no allowance for the gap between that and the truth.
+# Either way, a standard error measures how far the estimate scatters around the *best approximation* to the truth that CQR's model can give. It makes no allowance for the error of that approximation.
 #
 # ## Summary
 #
@@ -331,33 +356,90 @@ assert (kinds["robust"] / kinds["simple"]).drop("lambda").between(1.6, 2.1).all(
 #
 # ## Further reading
 #
-# [The next chapter](09_theory.ipynb) explains why the estimator works, following Section 4 of [Zhu et al. (2023)](../book/bibliography.md#zhu2023). Adding up the losses of several levels goes back to [Zou and Yuan (2008)](../book/bibliography.md#zou2008), who did it for linear regression. The paper takes the Tukey-lambda family from [Joiner and Rosenblatt (1971)](../book/bibliography.md#joiner1971). [A later chapter](16_range_and_pooling.ipynb) lets one such fit serve every level in a tail.
+# [The next chapter](09_theory.ipynb) explains why the estimator works, following Section 4 of [Zhu et al. (2023)](../book/bibliography.md#zhu2023). Adding up the losses of several levels goes back to [Zou and Yuan (2008)](../book/bibliography.md#zou2008), who did it for linear regression. The paper takes the Tukey-lambda family from [Joiner and Rosenblatt (1971)](../book/bibliography.md#joiner1971).
 #
 # ## Exercises
 #
-# :::{exercise}
-# :label: ex-cqr-extrapolate
-# Estimate tomorrow's 0.1% quantile of the S&P 500 in three ways: by QR, by CQR, and by extrapolating the CQR fit that was aimed at 0.5%. How many returns in the sample are expected beyond it?
+# :::{exercise} Pencil, easy: from four parameters to a forecast
+# :label: ex-cqr-by-hand
+# CQR gives $a_0 = 0.02$, $a_1 = 0.1$, $b_1 = 0.8$ and $\lambda = -0.2$. Find $\omega$, $\alpha_1$ and $\beta_1$ at the 0.5% level, and tomorrow's quantile if the lag sum is 2. Which two features of the coefficients does CQR force to be the same at every level of its range?
 # :::
 #
-# :::{solution-start} ex-cqr-extrapolate
+# :::{solution-start} ex-cqr-by-hand
 # :class: dropdown
 # :::
+#
+# By {eq}`eq-tukey`, $Q = (2.885 - 1.001) / (-0.2) = -9.42$. So {eq}`eq-cqr-theta` gives $\omega = 0.02 \, Q / 0.2 = -0.942$, $\alpha_1 = 0.1 \, Q = -0.942$ and $\beta_1 = 0.8$. The quantile is $-0.942 - 0.942 \times 2 = -2.83$.
+#
+# The level enters only through $Q$, which multiplies both $\omega$ and $\alpha_1$. So $\beta_1$ and the ratio $\omega / \alpha_1$ are the same throughout the range. Within it, CQR gives up a separate memory for each quantile.
 
-# %%
-estimates = {
-    "QR": qgarch.fit_qr(sp500, 0.001),
-    "CQR": qgarch.fit_cqr(sp500, 0.001),
-    "extrapolated": lower.extrapolate(0.001),
-}
-print(f"expected beyond it: {0.001 * len(sp500):.1f}")
-for name, estimate in estimates.items():
-    quantile, beta = estimate.forecast(), estimate.params["beta1"]
-    print(f"{name:>12}: {quantile:.2f}, with beta {beta:.2f}")
+# %% tags=["remove-cell"]
+theta = process.coefficients(0.005)  # the simulated process has these four parameters
+assert theta.round(3).tolist() == [-0.942, -0.942, 0.8]
+assert round(qgarch.conditional_quantile([2, 0], theta).iloc[1], 2) == -2.83
 
 # %% [markdown]
-# Fewer than two, and this is what the library's warning is for. The three forecasts happen to be fairly close, but QR's persistence rests on those few returns. CQR's answers rest on the Tukey-lambda shape holding where there are almost no data to check it.
+# :::{solution-end}
+# :::
 #
+# :::{exercise} Pencil, medium: what the shape says about the tail
+# :label: ex-cqr-power-law
+# Show that as $\lambda \to 0$, {eq}`eq-tukey` tends to the logistic quantile $\log(\tau / (1 - \tau))$. For $\lambda < 0$, show that the chance of a shock below $-x$ falls like a power of $x$. If $\lambda = -0.2$, how much rarer is an extreme loss that is twice as large?
+# :::
+#
+# :::{solution-start} ex-cqr-power-law
+# :class: dropdown
+# :::
+#
+# For small $\lambda$, $\tau^\lambda = e^{\lambda \log \tau} \approx 1 + \lambda \log \tau$, and likewise for $1 - \tau$. Subtracting and dividing by $\lambda$ leaves $\log \tau - \log(1 - \tau)$.
+#
+# For $\lambda < 0$ and $\tau \to 0$, the term $\tau^\lambda$ grows without limit while $(1 - \tau)^\lambda$ tends to 1. So $Q_\tau \approx \tau^\lambda / \lambda$. Set that equal to $-x$, and solve for the level:
+#
+# $$
+# P(\varepsilon < -x) = \tau \approx (|\lambda| \, x)^{1 / \lambda}.
+# $$
+#
+# With $\lambda = -0.2$ the power is $-5$, so a loss twice as large is $2^5 = 32$ times as rare. That needs $\tau^\lambda$ to dwarf 1, which happens only very far out: from $x = 10$ to 20 the factor is 13.
+
+# %% tags=["remove-cell"]
+from scipy.stats import logistic
+
+assert np.allclose(qgarch.tukey_quantile(grid, 1e-6), logistic.ppf(grid), rtol=1e-4)
+u = np.geomspace(1e-30, 0.5, 20_000)
+chance = np.interp([-10, -20, -1e4, -2e4], qgarch.tukey_quantile(u, -0.2), u)
+assert (chance[::2] / chance[1::2]).round().tolist() == [13, 32]
+assert np.isclose(chance[2], (0.2 * 1e4) ** -5, rtol=0.01)
+
+# %% [markdown]
+# :::{solution-end}
+# :::
+#
+# :::{exercise} Pencil, hard: what the levels can tell apart
+# :label: ex-cqr-identified
+# Parameters are **identified** if no other values give the same quantiles. Show that $\lambda$ is not identified from one level $u$, nor from the pair $u$ and $1 - u$. Then show that no set of levels can tell $\lambda = 1$ from $\lambda = 2$. What does our solver do about each difficulty?
+# :::
+#
+# :::{solution-start} ex-cqr-identified
+# :class: dropdown
+# :::
+#
+# Change $\lambda$ to any $\lambda'$, and multiply $a_0$ and $a_1$ by $Q_u(\lambda) / Q_u(\lambda')$. The scale is multiplied by that ratio, so the quantile at $u$ is unchanged on every day. With one level, CQR is therefore just QR with a spare parameter. Since $Q_{1-u} = -Q_u$, the same change leaves the quantile at $1 - u$ alone too.
+#
+# Only the *ratios* of the quantiles at different levels can reveal $\lambda$. But $Q_u(1) = 2u - 1$, and $Q_u(2) = (u^2 - (1 - u)^2) / 2 = (2u - 1) / 2$. These have the same ratios, so doubling $a_0$ and $a_1$ turns one into the other at every level.
+#
+# Our solver meets the first difficulty by using many levels in one tail, and the second by its bound $\lambda \le 1$.
+
+# %% tags=["remove-cell"]
+from scipy.stats import tukeylambda
+
+assert np.isclose(composite_loss([0.1, 0.2, 0.8, 1]), composite_loss([0.2, 0.4, 0.8, 2]))
+ratio = tukeylambda.ppf(tau, -0.2) / tukeylambda.ppf(tau, 0.3)
+for levels in ([tau], [tau, 1 - tau], [tau, 0.1]):
+    one = composite_loss([0.02, 0.1, 0.8, -0.2])
+    other = composite_loss([0.02 * ratio, 0.1 * ratio, 0.8, 0.3])
+    assert np.isclose(one, other) == (0.1 not in levels)
+
+# %% [markdown]
 # :::{solution-end}
 # :::
 #

@@ -102,7 +102,7 @@ for r, move in [(1, 2), (1, 0.5), (-0.3, -1), (-0.3, 1)]:  # Knight's identity
 # n \int_0^{u / \sqrt n} f s \, ds = \tfrac12 f u^2 .
 # $$
 #
-# Each remainder lies between 0 and $|u| / \sqrt n$, so the variance of their total is at most $|u| / \sqrt n$ times its mean. That tends to zero: the curvature is not random. Together, the two steps give
+# How far does the total stray from that mean? Each remainder lies between 0 and $|u| / \sqrt n$, so its square is at most $|u| / \sqrt n$ times itself. The variance of the total is therefore at most $|u| / \sqrt n$ times its mean, which tends to zero. In a large sample the curvature is not random. Together, the two steps give
 #
 # $$
 # Z_n(u) = -u \, T_n + \tfrac12 f u^2 + o_p(1),
@@ -110,7 +110,7 @@ for r, move in [(1, 2), (1, 0.5), (-0.3, -1), (-0.3, 1)]:  # Knight's identity
 #
 # where $o_p(1)$ stands for a term that tends to zero in probability.
 #
-# **3. Close curves have close minima.** The parabola is lowest at $T_n / f$, and is higher a small step to either side. Convex functions that converge at each point do so over whole intervals, so in a large sample $Z_n$ too is higher on both sides. Being convex, it cannot come down again further out, and its minimum is trapped between them:
+# **3. Close curves have close minima.** The parabola is lowest at $T_n / f$, and is higher a small step to either side. In a large sample $Z_n$ is close to the parabola at all three of those places, because convex functions that converge at each point do so over whole intervals. So $Z_n$ too is higher on both sides. Being convex, it cannot come down again further out, and its minimum is trapped within a small step of $T_n / f$:
 #
 # $$
 # \sqrt n \, (\hat q - q) = \frac{T_n}{f} + o_p(1).
@@ -184,17 +184,17 @@ assert correlations[0][0] > 0.8 and np.abs(correlations[1]).max() < 0.01
 #
 # Both $w_t$ and $\dot q_t$ are known the evening before. And if the model is right, the return falls below $q_t$ with probability $\tau$ *whatever has happened*. So each term has mean zero given the past, like the winnings of a fair bet whose stake may depend on earlier rounds. Such terms are [**martingale differences**](../book/glossary.md#martingale-difference). They have a central limit theorem of their own, which rescues step 1: $T_n$ tends to a normal with covariance $\tau (1 - \tau) \, \Omega_0$, where $\Omega_0 = E[w_t^2 \dot q_t \dot q_t^\top]$.
 #
-# Step 3 is lost, because the loss is not convex in $\beta_1$. A distant valley might be lower. So the paper first shows that the estimate ends up near the truth: the mean loss tends to its expectation everywhere, and by Knight's identity that is lowest at the truth. Then it bounds the parabola's error over a whole neighbourhood at once, which is the hard part. It also shows that starting the lag sum at zero does no lasting harm.
+# Step 3 is lost, because the loss is not convex in $\beta_1$. A distant valley might be lower. So the paper first rules that out. It shows that the mean loss tends to its expectation at every $\theta$, and that the expectation is lowest at the truth. The estimate must then end up near the truth. Next comes the hard part: to show that the loss is close to the parabola at all the nearby points at once. The paper also shows that starting the lag sum at zero does no lasting harm.
 #
 # ### The assumptions
 #
-# **Assumption 1.** *The returns are strictly stationary and ergodic.* This turns averages into expectations. One path cannot confirm it. You can [check a fitted model](04_stationarity.ipynb) for stationarity, and look for breaks by fitting each half of the sample.
+# **Assumption 1.** *The returns are strictly stationary and ergodic.* This lets averages over time stand for expectations. One path cannot confirm it. You can [check a fitted model](04_stationarity.ipynb) for stationarity, and look for breaks by fitting each half of the sample.
 #
 # **Assumption 2.** *(i) The coefficients are sought in a closed and bounded set, with $\beta_1 < 1$. (ii) The truth is not on its edge.* The first part stops the estimate from running away. The second lets it err in both directions, as a normal error must. You cannot see the truth, but a `BoundaryWarning` tells you that the estimate is on the edge.
 #
 # **Assumption 3.** *Given the past, the return has a density. The density and its slope are bounded, and it is positive between the lowest and highest possible returns.* This gives the parabola its curvature. You can catch gross failures: look for many equal returns, such as the zeros of a share that seldom trades.
 #
-# **Assumption 4.** *The weights are strictly stationary, ergodic, not negative, and known the day before. Both $E w_t$ and $E(w_t |y_{t-j}|^3)$ are finite, at every lag $j$.* The parabola's error grows like the cube of the lag sum, and this keeps its mean finite. You control this one: [self-weights](../book/glossary.md#self-weights) with a fixed threshold meet it by construction. (In practice the threshold comes from the sample, which the proofs leave aside.) Equal weights need a third moment, which [you can test](10_tails.ipynb).
+# **Assumption 4.** *The weights are strictly stationary, ergodic, not negative, and known the day before. Both $E w_t$ and $E(w_t |y_{t-j}|^3)$ are finite, at every lag $j$.* The gap between the loss and its parabola grows like the cube of the lag sum, and this assumption keeps the mean of that gap finite. It is the one that you control: [self-weights](../book/glossary.md#self-weights) with a fixed threshold meet it by construction. (In practice the threshold comes from the sample, which the proofs leave aside.) With equal weights, the returns themselves must have a third moment, which [you can test](10_tails.ipynb).
 #
 # ### The results
 #
@@ -336,10 +336,10 @@ assert np.allclose(covariance / kernel, np.mean(covariance / kernel), rtol=0.1)
 # \int_{\mathcal T} \big( R \, \mathbb G(\tau) - R \, \bar{\mathbb G} \big)^2 \, d\tau ,
 # $$
 #
-# where $\bar{\mathbb G}$ is the mean of $\mathbb G$ over the levels. If the bracket's variance stays away from zero, this limit's quantiles are critical values of the right size in large samples.
+# where $\bar{\mathbb G}$ is the mean of $\mathbb G$ over the levels. Provided that the term in brackets has a variance that stays away from zero, a test that takes its critical value from this limit has the right size in large samples.
 # :::
 #
-# In our 200 samples the limit's 95% point is passed a little too often, so 4000 days may not be quite enough. And we could draw the limit only because we knew the process. [The constancy test](07_constancy.ipynb) must imitate it from one sample, and the paper leaves the proof that subsampling does so to future work.
+# The statistic passes the limit's 95% point in 8% of our 200 samples, where it should in 5%, so 4000 days may not be quite enough. And we could draw the limit only because we knew the process. [The constancy test](07_constancy.ipynb) must imitate it from one sample, by subsampling. The paper does not prove that the imitation works, and leaves that to future work.
 #
 # ## When the model is wrong
 #
@@ -368,11 +368,11 @@ assert abs(np.mean(by_qr) - truth) < 0.01 and np.std(by_cqr) < 0.03
 # %% [markdown]
 # CQR settles down too, but near 0.52, where the truth is 0.59. Its parameters $\varphi = (a_0, a_1, b_1, \lambda)$ tend to the [**pseudo-true value**](../book/glossary.md#pseudo-true-value) $\varphi^*$, the one with the lowest *expected* loss. It is the best that the wrong model can do.
 #
-# Around $\varphi^*$ the loss is still a tilted parabola, but the bet is no longer fair. A quantile that is too wide today is probably too wide tomorrow, so the terms of the tilt are correlated, and are not martingale differences. Their central limit theorem needs the distant past to be nearly independent of the present, which is called [**mixing**](../book/glossary.md#mixing).
+# Around $\varphi^*$ the loss is still a tilted parabola, but the bet is no longer fair. A quantile that is too wide today is probably too wide tomorrow, so the terms of the tilt are correlated, and are not martingale differences. A central limit theorem for such terms needs the distant past to be nearly independent of the present, which is called [**mixing**](../book/glossary.md#mixing).
 #
 # **Assumption 6.** *The returns are strictly stationary and strongly mixing, with $\sum_j \mu_j^{1 - 2/\delta}$ finite for some $\delta > 2$.* Here $\mu_j$ is the largest gap between $P(A \text{ and } B)$ and $P(A) P(B)$, for an event $A$ up to today and an event $B$ from $j$ days on. You cannot check it. Nor is it known to hold for the quantile GARCH process: **mixing is assumed, not proved**, as the paper's Remark 4.1 says.
 #
-# **Assumption 7.** *(i) The parameters are sought in a closed and bounded set, and $\varphi^*$ is unique. (ii) It is not on the edge.* This does the work of Assumption 2, and has the same warning. Uniqueness is guaranteed if the model is exact, with $\lambda < 1$ and at least three levels. Otherwise it is taken on trust.
+# **Assumption 7.** *(i) The parameters are sought in a closed and bounded set, and $\varphi^*$ is unique. (ii) It is not on the edge.* This does the work of Assumption 2, and again a `BoundaryWarning` tells you of an estimate on the edge. Uniqueness is guaranteed if the model is exact, with $\lambda < 1$ and at least three levels. Otherwise it is taken on trust.
 #
 # The sandwich changes too. Day $t$ adds $G_t = w_t \sum_k \psi_t \dot q_t$ to the tilt, summed over CQR's levels. The filling gains its autocovariances, and the bread gains the quantile's second derivative $\ddot q_t$:
 #
@@ -400,7 +400,7 @@ assert abs(np.mean(by_qr) - truth) < 0.01 and np.std(by_cqr) < 0.03
 #
 # - **No weights, under heavy tails** (Assumption 4). With $a_1 = 0.5$, the process has a [tail index](../book/glossary.md#tail-index) of about 1, so it is far from having a third moment.
 # - **A coefficient on its bound** (Assumption 2). The true $\beta_1$ is zero.
-# - **A level with no density** (Assumption 3). We give the shocks a quantile function that is vertical at 10%, so that their density falls to zero there.
+# - **A density of zero** (Assumption 3). We give the shocks a quantile function that is vertical at 10%, so that their density falls to zero there.
 
 
 # %%
@@ -413,10 +413,10 @@ cases = {  # a process, and the weights to fit it with
     "heavy tails, self-weights": (linear_garch(a1=0.5), "self"),
     "heavy tails, no weights": (linear_garch(a1=0.5), None),
     "on the bound": (linear_garch(b1=0), "self"),
-    "no density": (linear_garch(shock=pinched), "self"),
+    "zero density": (linear_garch(shock=pinched), "self"),
 }
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Left: the median error of tomorrow's 10% quantile over 100 samples, on logarithmic axes. Right: estimates of a persistence whose true value is zero, from 4000 days.", "name": "fig-theory-broken"}, "image": {"alt": "Left: four falling lines. Those for no weights and no density lie higher and fall more slowly. Right: a histogram with a tall spike at zero and a thin tail to its right."}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Left: the median error of tomorrow's 10% quantile over 100 samples, on logarithmic axes. Right: estimates of a persistence whose true value is zero, from 4000 days.", "name": "fig-theory-broken"}, "image": {"alt": "Left: four falling lines. Those for no weights and zero density lie higher and fall more slowly. Right: a histogram with a tall spike at zero and a thin tail to its right."}}
 typical, fits = pd.DataFrame(index=sizes, columns=list(cases), dtype=float), {}
 for name, (source, weights) in cases.items():
     lengths = [4000] if name == "on the bound" else sizes
@@ -452,14 +452,14 @@ covered
 # %% tags=["remove-cell"]
 fall = typical.iloc[0] / typical.iloc[-1]
 assert 3.5 < fall["nothing broken"] < 4.5 < fall["heavy tails, self-weights"]
-assert fall["heavy tails, no weights"] < 3 and 1.4 < fall["no density"] < 1.7
+assert fall["heavy tails, no weights"] < 3 and 1.4 < fall["zero density"] < 1.7
 heavy = typical.filter(like="heavy").iloc[-1]
 assert round(heavy.iloc[1] / heavy.iloc[0]) == 3
 assert abs(0.5 * np.sqrt(2 / np.pi) + 0.6 - 1) < 0.01  # so the tail index is 1
 assert 0.45 <= np.mean(on_bound < 0.0011) <= 0.55 and covered.loc["on the bound"].min() >= 93
 assert covered.iloc[:2].min(axis=None) >= 92 and covered.iloc[2].min() == 83
 assert typical.loc[4000, "on the bound"] < typical.loc[4000, "nothing broken"]
-assert covered.loc["no density"].min() == 80
+assert covered.loc["zero density"].min() == 80
 
 # %% [markdown]
 # With nothing broken, sixteen times the data cut the error in {numref}`fig-theory-broken` to a quarter, and the intervals in {numref}`tab-theory-broken` hold the truth about 95 times in 100. (Chance alone moves such a count by about four.) Each failure departs from that in its own way.
@@ -468,7 +468,7 @@ assert covered.loc["no density"].min() == 80
 #
 # **On the bound, the estimate is accurate but not normal.** In half of the samples the parabola's lowest point lies beyond the edge, and the estimate stops there. The intervals still cover, but many reach into negative values, which the model forbids.
 #
-# **Without a density, the rate itself is lost.** The valley has a flat floor, and sixteen times the data take off only a third of the error. One interval in five misses $\alpha_1$, and as many miss $\beta_1$. Of the three failures, this one is the worst here.
+# **Where the density is zero, the error no longer falls like $1 / \sqrt n$.** The loss has no curvature at the truth, so its valley has a flat floor. Sixteen times the data take off only a third of the error, as the last exercise predicts. One interval in five misses $\alpha_1$, and as many miss $\beta_1$. Of the three failures, this one is the worst here.
 #
 # ## Summary
 #
@@ -476,7 +476,7 @@ assert covered.loc["no density"].min() == 80
 # - For the recursion, the ergodic theorem gives the curvature, and martingale differences give a normal tilt.
 # - Across levels the errors form a Gaussian process, which sets the constancy test's null distribution.
 # - CQR is normal about a pseudo-true value, if the process is mixing.
-# - The theorems are about the paper's model and estimators. For leverage, regressors, expected shortfall and our bootstraps, this book's evidence is simulation and backtests.
+# - The theorems are about the paper's model and estimators. For our bootstraps, and for the extensions in later chapters, this book's evidence is simulation and backtests.
 #
 # ## Further reading
 #
@@ -484,49 +484,94 @@ assert covered.loc["no density"].min() == 80
 #
 # ## Exercises
 #
-# :::{exercise}
+# :::{exercise} Pencil, easy: how two levels move together
+# :label: ex-theory-two-levels
+# For levels $\tau \le \tau'$, show that a day's two pulls have covariance $\tau - \tau \tau'$. In a large sample of independent returns, what is the correlation between the 1% and 5% sample quantiles?
+# :::
+#
+# :::{solution-start} ex-theory-two-levels
+# :class: dropdown
+# :::
+#
+# Each pull is a constant minus a hit, so the pulls have the covariance of the hits. A hit at $\tau$ is also a hit at $\tau'$, so both happen with probability $\tau$. Subtracting the product of their means gives $\tau - \tau \tau'$.
+#
+# By {eq}`eq-bahadur-simple`, each error is a sum of pulls over a density. The densities cancel in a correlation, which leaves $0.0095 / \sqrt{0.0099 \times 0.0475} = 0.44$, whatever the distribution.
+
+# %% tags=["remove-cell"]
+rng = np.random.default_rng(0)
+for y in (rng.normal(size=(3000, 1000)), rng.random((3000, 1000))):
+    assert abs(np.corrcoef(np.quantile(y, [0.01, 0.05], axis=1))[0, 1] - 0.44) < 0.04
+
+# %% [markdown]
+# :::{solution-end}
+# :::
+#
+# :::{exercise} Pencil, medium: an atom
 # :label: ex-theory-atom
-# A share that seldom trades has a return of exactly zero on 30% of days, and a standard normal one otherwise. Which step of the proof fails for its 40% sample quantile? Is the estimate better or worse than the theory says?
+# A share that seldom trades has a return of exactly zero on 30% of days, and a standard normal one otherwise. A single value with a positive probability is called an **atom**. Which step of the proof fails for the 40% sample quantile? About how often is that estimate exactly right, with 500 days?
 # :::
 #
 # :::{solution-start} ex-theory-atom
 # :class: dropdown
 # :::
-
-# %%
-rng = np.random.default_rng(0)
-y = rng.normal(size=(1000, 500)) * (rng.random((1000, 500)) > 0.3)
-exact = np.mean(np.quantile(y, 0.4, axis=1) == 0)
-print(f"exactly right in {exact:.0%} of 1000 samples of 500 days")
+#
+# The distribution $F$ jumps from 0.35 to 0.65 at zero, so the true quantile is zero. Step 2 fails, because $F(s) - F(0)$ is not close to $f s$ on both sides, and the expected loss has a corner in place of a parabola. (The pulls of step 1 lose their zero mean too.)
+#
+# The estimate leaves that corner only if at least 200 returns are negative, or over 300 are positive, which almost never happens. The number of negative ones has mean 175 and standard deviation $\sqrt{500 \times 0.35 \times 0.65} = 10.7$. So 200 is 2.3 deviations away, and the estimate is exactly right 99% of the time. It is better than the theory says, and not at all normal.
 
 # %% tags=["remove-cell"]
-assert exact > 0.97
+y = rng.normal(size=(2000, 500)) * (rng.random((2000, 500)) > 0.3)
+assert abs(np.mean(np.quantile(y, 0.4, axis=1, method="inverted_cdf") == 0) - 0.99) < 0.007
 
 # %% [markdown]
-# Step 2. The distribution $F$ jumps from 0.35 to 0.65 at zero, so there is no density, and the loss has a sharp corner in place of a parabola. (The pulls of step 1 lose their zero mean too.) The estimate sticks in that corner. It is better than the theory says, and not at all normal.
-#
 # :::{solution-end}
 # :::
 #
-# :::{exercise}
+# :::{exercise} Pencil, hard: why the median is difficult
 # :label: ex-theory-median
-# The bundles in {numref}`fig-theory-process` widen towards the median, although there are more returns there. Why? What does that mean for the range $\mathcal T$ in Theorem 3.1?
+# The bundles in {numref}`fig-theory-process` widen towards the median, although returns are most crowded there. In our process $q_t = z \sigma_t$, where $z$ is the normal quantile at $\tau$. With $\phi$ the normal density, show that the standard error of $\hat\beta_1$ is proportional to $\sqrt{\tau (1 - \tau)} / (\phi(z) \, |z|)$. Compare the levels 0.1 and 0.45.
 # :::
 #
 # :::{solution-start} ex-theory-median
 # :class: dropdown
 # :::
-
-# %%
-for tau in (0.1, 0.3, 0.4, 0.45):
-    spread = influences(long, tau, inverse_bread(tau)).std() / np.sqrt(4000)
-    print(f"level {tau}: standard error of beta {spread:.2f}")
+#
+# The gradient is $\dot q_t = (1, m_t, \alpha_1 \, \partial m_t / \partial \beta_1)$, with $\alpha_1 = 0.3 z$. So $\dot q_t = D g_t$, where $D$ is diagonal with entries $(1, 1, z)$, and $g_t$ is the same at every level. The density is $f_t = \phi(z) / \sigma_t$. Hence $\Omega_0 = D A D$ and $\Omega_1 = \phi(z) \, D B D$, for matrices $A$ and $B$ that are free of the level, and
+#
+# $$
+# \Sigma = \frac{\tau (1 - \tau)}{\phi(z)^2} \, D^{-1} B^{-1} A B^{-1} D^{-1}.
+# $$
+#
+# In the entry for $\beta_1$, each $D^{-1}$ contributes $1 / z$, which gives the result. The factor is 1.33 at 0.1 and 10.0 at 0.45. At the median it is infinite: $\alpha_1$ is zero there, so every $\beta_1$ gives the same quantile. Theorem 3.1 does not say so, but its range $\mathcal T$ must stay away from 0.5.
 
 # %% tags=["remove-cell"]
-assert spread > 0.3
+spreads = [influences(long, tau, inverse_bread(tau)).std() for tau in (0.1, 0.45)]
+assert np.isclose(spreads[1] / spreads[0], 10.0 / 1.33, rtol=0.03)
 
 # %% [markdown]
-# The last entry of $\dot q_t$ is proportional to $\alpha_1$, which is zero at the median. So the parabola flattens in the direction of $\beta_1$, and at the median every $\beta_1$ gives the same loss. The theorem does not say so, but its range must stay away from 0.5.
+# :::{solution-end}
+# :::
 #
+# :::{exercise} Pencil, hard: a density of zero
+# :label: ex-theory-zero-density
+# Suppose that $F(q + s) - F(q) = s^3$ for small $s$, so that the density is zero at the quantile. Repeat steps 1 and 2 for a guess $q + v$, and find how fast the sample quantile's error falls. What do sixteen times the data achieve?
+# :::
+#
+# :::{solution-start} ex-theory-zero-density
+# :class: dropdown
+# :::
+#
+# The straight lines add up to $-v \sqrt n \, T_n$, as before. The remainders add up to about $n \int_0^v s^3 \, ds = n v^4 / 4$. The total has slope zero where $n v^3 = \sqrt n \, T_n$, so the error is $v = T_n^{1/3} \, n^{-1/6}$.
+#
+# It is the cube root of a normal variable, and sixteen times the data multiply it by $16^{-1/6} = 0.63$. That is the fall of about a third in {numref}`fig-theory-broken`.
+
+# %% tags=["remove-cell"]
+for n in (500, 8000):  # these draws have F(s) = 0.1 + s**3, so q = 0
+    error = np.quantile(np.cbrt(rng.random((500, n)) - 0.1), 0.1, axis=1)
+    typical_tilt = norm.ppf(0.75) * np.sqrt(0.1 * 0.9)
+    assert np.isclose(np.median(abs(error)), np.cbrt(typical_tilt) * n ** (-1 / 6), rtol=0.07)
+assert abs(1 / fall["zero density"] - 0.63) < 0.05
+
+# %% [markdown]
 # :::{solution-end}
 # :::

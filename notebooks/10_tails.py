@@ -61,7 +61,7 @@ plt.show()
 #
 # For a known truth we return to [the constant-persistence setting](03_model.ipynb), a linear GARCH with $a_1 = 0.1$ and $b_1 = 0.8$. The paper drives it with normal shocks, or with [Tukey-lambda](../book/glossary.md#tukey-lambda-distribution) shocks with $\lambda = -0.2$, whose own tail index is 5.
 #
-# Each day multiplies the scale by the random factor $b_1 + a_1 |\varepsilon_t|$, and so multiplies its $m$th power by that factor to the power $m$. The $m$th moment can settle down only if this has a mean below one. The tail index is the power at which it stops doing so:
+# Since $|y_t| = \sigma_t |\varepsilon_t|$, the scale follows $\sigma_{t+1} = a_0 + (b_1 + a_1 |\varepsilon_t|) \, \sigma_t$. When it is large, $a_0$ hardly matters, and each day multiplies it by the random factor in brackets. So each day multiplies the mean of $\sigma_t^m$ by $E(b_1 + a_1 |\varepsilon|)^m$. If that number is below one, the $m$th moment settles down. If it is above one, the moment grows without limit. The tail index is the order at the border:
 #
 # $$
 # E\big(b_1 + a_1 |\varepsilon|\big)^\kappa = 1.
@@ -89,7 +89,7 @@ print(f"tail index with Tukey-lambda shocks: {heavy_index:.1f}")
 print(f"tail index with normal shocks: {light_index:.1f}")
 
 # %% [markdown]
-# The Tukey-lambda shocks have four moments, yet the feedback leaves the returns without a variance. Even normal shocks, which have every moment, give returns that do not.
+# The Tukey-lambda shocks have four moments, yet the feedback leaves the returns without a variance. Even normal shocks, which have every moment, give returns whose moments are infinite from order 40 on.
 
 # %% tags=["remove-cell"]
 assert heavy_index < 2 < 20 < light_index
@@ -97,7 +97,7 @@ assert heavy_index < 2 < 20 < light_index
 # %% [markdown]
 # ## Hill's estimator
 #
-# To estimate the index is to estimate the slope in {numref}`fig-tails-power`. Choose a high threshold $u$. Under a power law, a return that exceeds $u$ also exceeds $u e^v$ with probability $e^{-\kappa v}$. In other words, $\log(|y| / u)$ has an exponential distribution, with mean $1 / \kappa$.
+# To estimate the index is to estimate the slope in {numref}`fig-tails-power`. Choose a high threshold $u$. By {eq}`eq-tails-power`, a return whose size exceeds $u$ also exceeds $u e^v$ with probability $(e^v)^{-\kappa} = e^{-\kappa v}$. In other words, among the returns beyond the threshold, $\log(|y| / u)$ has an exponential distribution, with mean $1 / \kappa$.
 #
 # So average those logarithms, and invert. [**Hill's estimator**](../book/glossary.md#hill-estimator) does this with the $k$ largest sizes, $x_{(1)} \ge \dots \ge x_{(k)}$, and takes the next one as the threshold:
 #
@@ -168,7 +168,7 @@ for name in list(truths)[1:]:
 #
 # The middle panel is a GARCH process, and there is no flat stretch. The median is too high for small $k$, passes through the truth, and keeps falling. Nothing in the plot marks the place where it is right. And at large $k$, where the Pareto samples agree, these still differ. Large returns come in clusters, so the $k$ largest come from only a few episodes.
 #
-# On the right the estimate is far too low at every $k$, and comes closer only as $k$ shrinks. If this tail has settled into its power law anywhere, it is beyond the reach of 100,000 days. So read a Hill plot of returns as a rough guide: it tells the middle panel's tail from the right panel's, but its decimals mean little.
+# On the right the estimate is far too low at every $k$, and comes closer only as $k$ shrinks. If this tail has settled into its power law anywhere, it is beyond the reach of 100,000 days. So read a Hill plot of returns as a rough guide. It can tell a very heavy tail from a mild one, but the estimate's decimals mean little.
 #
 # ## Trapani's test
 #
@@ -189,7 +189,7 @@ plt.show()
 # %% [markdown]
 # [Trapani (2016)](../book/bibliography.md#trapani2016) turns this into a test of the null hypothesis that the moment of order $m$ is *infinite*. Our version has three steps.
 #
-# **Step 1: free the moment of its units.** Let $A_m$ be the sample's $m$th moment as a multiple of that of a standard normal $Z$. Divide it by a lower moment, of order $l = \min(2, m / 2)$, raised to the same units:
+# **Step 1: free the moment of its units.** Let $A_m$ be the sample's $m$th moment as a multiple of that of a standard normal $Z$. Take also a lower moment, of order $l = \min(2, m / 2)$. Raised to the power $m / l$, it has the same units as $A_m$, so their ratio $\mu$ has none:
 #
 # $$
 # A_m = \frac{\frac1n \sum_t |y_t|^m}{E|Z|^m}, \qquad \mu = \frac{A_m}{A_l^{m / l}}.
@@ -211,7 +211,7 @@ plt.show()
 # \Theta = \frac12 \int_{-1}^1 \vartheta(v)^2 \, dv.
 # $$ (eq-tails-trapani)
 #
-# Under the null it tends to the square of one standard normal, which is chi-squared with one degree of freedom. Mind the direction: a small p-value points to a *finite* moment.
+# Under the null it tends to the square of one standard normal, which is chi-squared with one degree of freedom. Mind the direction: a small p-value points to a *finite* moment. And since the test draws random numbers, its p-value depends on the seed. Choose that before you look.
 
 
 # %%
@@ -316,13 +316,13 @@ second, third, fourth = (qgarch.moment_test(sp500, m, m).pvalue for m in (2, 3, 
 assert max(second, third) < 0.01 and fourth > 0.05
 
 # %% [markdown]
-# The two tails are about equally heavy, although [CQR found](08_composite_qr.ipynb#the-sp-500) a much heavier tail for losses than for gains. But CQR, on other years, measured the tails of the shocks, while Hill's estimator pools calm days with wild ones.
+# The two tails are about equally heavy, although [CQR found](08_composite_qr.ipynb#the-sp-500) a much heavier tail for losses than for gains. The two need not agree. CQR measured the tails of the shocks, and over fewer years. Hill's estimator measures those of the returns, calm days and wild ones together.
 #
 # Both tools point to a variance, and neither finds a fourth moment. The third is the awkward one. Trapani's test finds it, but Hill's estimator puts it on the border, which is just where that test cannot be trusted. We cannot tell whether returns have a third moment, and that is the reason to use self-weights, which do not need one.
 #
 # ## Is the fitted model stationary?
 #
-# [The stationarity condition](04_stationarity.ipynb) averages over all levels, so we fit 50 of them, from 1% to 99%. The data say nothing about levels beyond those, and `check_stationarity` needs an assumption there. We let $\omega$ and $\alpha_1$ grow like a tail with index 3. That is cautious, because it gives the shocks a tail as heavy as that of the returns, which includes the feedback.
+# [The stationarity condition](04_stationarity.ipynb) averages over all levels, so we fit 50 of them, from 1% to 99%. The data say nothing about levels beyond those, and `check_stationarity` needs an assumption there. We let $\omega$ and $\alpha_1$ grow like a tail with index 3. That is cautious: 3 is the index of the returns, and we have seen that shocks have lighter tails than the returns that they drive.
 
 # %%
 path = qgarch.fit_qr_path(sp500, np.arange(0.01, 1, 0.02))
@@ -334,17 +334,17 @@ print(f"sum {result.total:.2f}: {result.verdict}")
 assert result.verdict == "stationary" and round(result.total, 2) == 0.86
 
 # %% [markdown]
-# The later effects of a return add up to 0.86 of it, so the fitted model is stationary. The check takes the estimates as exact: it describes the fitted model, and is not a test about the market.
+# On average, all the later effects of a return add up to 0.86 times its size. That is below one, so the fitted model is stationary. The check takes the estimates as exact: it describes the fitted model, and is not a test about the market.
 #
 # ## The Pareto tail
 #
-# A power law also tells us about losses that are too rare to count. Let the loss $L$ exceed a threshold $u$ with probability $p$. By {eq}`eq-tails-power`, it then exceeds $u + v$ with the further probability $(1 + v / u)^{-\kappa}$. Write $\xi = 1 / \kappa$ for the **shape** and $\eta = \xi u$ for the **width**:
+# A power law also tells us about losses that are too rare to count. Let the loss $L$ exceed a threshold $u$ with probability $p$. By {eq}`eq-tails-power`, the chance of exceeding $u + v$ is smaller by the factor $(1 + v / u)^{-\kappa}$. Write $\xi = 1 / \kappa$ for the **shape** and $\eta = \xi u$ for the **width**:
 #
 # $$
 # P(L > u + v) = p \, \Big(1 + \frac{\xi v}{\eta}\Big)^{-1 / \xi}.
 # $$ (eq-tails-pareto)
 #
-# Now let $\eta$ be free. This is the **generalised Pareto** tail. It includes shifted power laws and, as $\xi \to 0$, the exponential tail $p \, e^{-v / \eta}$. Extreme value theory shows that nearly every common distribution approaches this form as the threshold rises.
+# Now drop the link between $\eta$ and $u$, and let the width be any positive number. This is the **generalised Pareto** tail. It includes shifted power laws and, as $\xi \to 0$, the exponential tail $p \, e^{-v / \eta}$. Extreme value theory shows that nearly every common distribution approaches this form as the threshold rises.
 #
 # **The quantile.** Set {eq}`eq-tails-pareto` equal to a level $\tau < p$, and solve for the loss $u + v$:
 #
@@ -352,21 +352,36 @@ assert result.verdict == "stationary" and round(result.total, 2) == 0.86
 # \text{VaR} = u + \frac{\eta}{\xi} \Big[ \Big(\frac{p}{\tau}\Big)^{\xi} - 1 \Big].
 # $$ (eq-tails-var)
 #
-# **The tail mean.** The mean of a positive variable is the integral of its chance of exceeding $v$. For the **excess** $L - u$ of the losses beyond $u$, that comes to $\eta / (1 - \xi)$, if $\xi < 1$. Now divide {eq}`eq-tails-pareto` at $v + v'$ by itself at $v$. The excess over $u + v$ turns out to be Pareto too, with the same shape and the width $\eta + \xi v$. Taking the VaR as that higher threshold gives the expected shortfall:
+# **The tail mean.** Call $L - u$ the **excess** of a loss that is beyond $u$. Its chance of exceeding $v$ is {eq}`eq-tails-pareto` without the $p$. The mean of a positive variable is the integral of that chance over $v$, so the mean excess is $\eta / (1 - \xi)$, provided that $\xi < 1$.
+#
+# The [expected shortfall](../book/glossary.md#expected-shortfall) (ES) is the mean loss beyond the VaR, so we need the excess over a higher threshold, $u + v$. A loss beyond that threshold goes a further $x$ with probability
+#
+# $$
+# \frac{P(L > u + v + x)}{P(L > u + v)} = \Big(1 + \frac{\xi x}{\eta + \xi v}\Big)^{-1 / \xi}.
+# $$
+#
+# This is a Pareto tail again, with the same shape and the larger width $\eta + \xi v$. Put $u + v = \text{VaR}$, and add the mean excess to the VaR:
 #
 # $$
 # \text{ES} = \text{VaR} + \frac{\eta + \xi \, (\text{VaR} - u)}{1 - \xi}.
 # $$ (eq-tails-es)
 #
-# **The estimates.** The smaller of two excesses passes $v$ only if both do. That squares the chance, which halves $\xi$ and $\eta$, so its mean is $\eta / (2 - \xi)$. Matching the two means to the sample's gives $\xi$ and $\eta$, as in [Hosking and Wallis (1987)](../book/bibliography.md#hosking1987). We try the worst 15% of the S&P 500's days.
+# **The estimates.** There are two unknowns, so we match two means to the sample's, as [Hosking and Wallis (1987)](../book/bibliography.md#hosking1987) do. The first is the mean excess, $\eta / (1 - \xi)$. The second is the mean of the *smaller* of two independent excesses, which a single huge loss hardly moves. The smaller one exceeds $v$ only if both do, and the chance of that is the square of the chance for one:
+#
+# $$
+# \Big(1 + \frac{\xi v}{\eta}\Big)^{-2 / \xi} = \Big(1 + \frac{(\xi / 2) \, v}{\eta / 2}\Big)^{-1 / (\xi / 2)}.
+# $$
+#
+# The right side is a Pareto tail with shape $\xi / 2$ and width $\eta / 2$. So the second mean is $(\eta / 2) / (1 - \xi / 2) = \eta / (2 - \xi)$. The ratio of the first mean to the second is $(2 - \xi) / (1 - \xi)$, which we solve for $\xi$. The first mean then gives $\eta$. We try this on the worst 15% of the S&P 500's days.
 
 # %%
 p, losses = 0.15, np.sort(-sp500)[::-1]
 k = int(p * len(losses))
 u, excesses = losses[k], losses[:k] - losses[k]
 
-ratio = excesses.mean() / np.minimum.outer(excesses, excesses).mean()
-xi = (ratio - 2) / (ratio - 1)  # since the ratio is (2 - xi) / (1 - xi)
+smaller_of_each_pair = np.minimum.outer(excesses, excesses)
+ratio = excesses.mean() / smaller_of_each_pair.mean()
+xi = (ratio - 2) / (ratio - 1)
 eta = excesses.mean() * (1 - xi)
 
 print(f"shape {xi:.2f}")
@@ -386,7 +401,7 @@ assert np.isclose(pareto_shape(excesses), (xi + 0.2) / 2)
 assert var < 0.9 * worst[-1] and es < 0.9 * worst.mean() and 0 < xi < 1 / 6
 
 # %% [markdown]
-# The curve fits at 1%, and falls short at 0.1%. Its shape is well below the $1/3$ that Hill's estimator found further out. [Our own methods](16_range_and_pooling.ipynb) use this tail for residuals, and do not leave its shape to one sample alone.
+# The fitted tail is close to the sample at 1%, and understates the losses at 0.1%. Its shape, 0.11, is well below the $\xi = 1/3$ of a tail index of 3, which Hill's estimator found further out. One sample says little about the shape, so [the forecast that we recommend](16_range_and_pooling.ipynb) does not rely on one sample alone for it.
 #
 # ## Summary
 #
@@ -397,11 +412,91 @@ assert var < 0.9 * worst[-1] and es < 0.9 * worst.mean() and 0 < xi < 1 / 6
 # - Daily S&P 500 returns have a tail index of roughly 3, so we should not rely on a third moment.
 # - A Pareto tail gives value at risk and expected shortfall from a threshold, a width and a shape.
 #
+# That completes the paper's methods: a model, two estimators, and tests of both the model and its forecasts. [The next chapter](11_sp500_study.ipynb) puts them all to work on the paper's own data, and against its rivals.
+#
 # ## Further reading
 #
 # The two tools are from [Hill (1975)](../book/bibliography.md#hill1975) and [Trapani (2016)](../book/bibliography.md#trapani2016). The paper applies both to [its simulated processes](22_simulation_qr.ipynb). [McNeil and Frey (2000)](../book/bibliography.md#mcneil2000) fit a Pareto tail to GARCH residuals.
 #
 # ## Exercises
+#
+# :::{exercise} Pencil, easy: further along a power law
+# :label: ex-tails-extrapolate
+# The 1% VaR is 3.5%, and beyond it losses follow {eq}`eq-tails-power` with $\kappa = 3$. Find the 0.1% VaR, and the ES at 1%. What 0.1% VaR would a normal distribution give, with mean zero and the same 1% VaR?
+# :::
+#
+# :::{solution-start} ex-tails-extrapolate
+# :class: dropdown
+# :::
+#
+# A loss ten times as rare is $10^{1/3} = 2.15$ times as large, so the 0.1% VaR is 7.5%. With the threshold $u = 3.5$, a pure power law has $\xi = 1/3$ and $\eta = u / 3$. The mean excess is $\eta / (1 - \xi) = u / 2$, so the ES is $1.5 u = 5.25\%$.
+#
+# The normal quantiles are 2.326 and 3.090, which give only $3.5 \times 3.090 / 2.326 = 4.6\%$.
+
+# %% tags=["remove-cell"]
+beyond = stats.pareto(3, scale=3.5)
+assert round(beyond.isf(0.1), 1) == 7.5 and np.isclose(beyond.mean(), 5.25)
+assert round(stats.norm(scale=3.5 / stats.norm.isf(0.01)).isf(0.001), 1) == 4.6
+
+# %% [markdown]
+# :::{solution-end}
+# :::
+#
+# :::{exercise} Pencil, medium: how much data Hill needs
+# :label: ex-tails-likelihood
+# Let the $k$ logarithms in {eq}`eq-hill` be independent and exponential, with mean $1 / \kappa$. Show that Hill's estimator maximises their likelihood, and that its standard deviation is about $\kappa / \sqrt k$. If $\kappa = 3$ and only the largest 2% of returns follow the power law, how many days give a 95% interval of $\pm 0.25$?
+# :::
+#
+# :::{solution-start} ex-tails-likelihood
+# :class: dropdown
+# :::
+#
+# Call the logarithms $v_i$. Each has density $\kappa e^{-\kappa v_i}$, so the log-likelihood is $k \log \kappa - \kappa \sum v_i$. Its slope, $k / \kappa - \sum v_i$, is zero at $\hat\kappa = 1 / \bar v$.
+#
+# An exponential's standard deviation equals its mean, so $\bar v$ has a relative error of $1 / \sqrt k$. A small relative error keeps its size when we invert, so that of $\hat\kappa$ is the same. We need $1.96 \times 3 / \sqrt k = 0.25$, or $k = 553$. That takes about 28,000 days, which is over a century.
+
+# %% tags=["remove-cell"]
+estimates = np.array([hill(pareto(2000, seed), 553) for seed in range(1000)])
+assert abs(np.mean(abs(estimates - 3) < 0.25) - 0.95) < 0.02
+top = np.sort(draws)[::-1]
+likeliest = stats.pareto.fit(top[:316], floc=0, fscale=top[316])[0]
+assert np.isclose(likeliest, hill(draws, 316), rtol=1e-4)
+
+# %% [markdown]
+# :::{solution-end}
+# :::
+#
+# :::{exercise} Pencil, hard: a mean but no variance
+# :label: ex-tails-variance
+# A linear GARCH has $b_1 = 0.8$ and standard normal shocks, for which $E|\varepsilon| = 0.798$. From the recursion for its scale, find the values of $a_1$ at which the returns have a finite mean size but no variance.
+# :::
+#
+# :::{solution-start} ex-tails-variance
+# :class: dropdown
+# :::
+#
+# Write $\sigma_{t+1} = a_0 + A_t \sigma_t$, where $A_t = b_1 + a_1 |\varepsilon_t|$ is independent of $\sigma_t$. A stationary scale has the same moments on both days. Taking the mean of each side, and then of its square,
+#
+# $$
+# \begin{gathered}
+# (1 - E A) \, E\sigma = a_0, \\
+# (1 - E A^2) \, E\sigma^2 = a_0^2 + 2 a_0 \, E A \, E\sigma .
+# \end{gathered}
+# $$
+#
+# The right sides are positive, so a finite mean needs $E A < 1$, and a variance needs $E A^2 < 1$. The first is $0.8 + 0.798 a_1 < 1$, or $a_1 < 0.251$. The second is $0.64 + 1.277 a_1 + a_1^2 < 1$, or $a_1 < 0.238$. Between those two values the returns have a mean size and no variance, although their shocks are normal.
+
+# %% tags=["remove-cell"]
+for order, border in [(1, 0.251), (2, 0.238)]:
+    below, above = (
+        stats.halfnorm.expect(lambda x, a1=a1, m=order: (0.8 + a1 * x) ** m)
+        for a1 in (border - 0.0005, border + 0.0005)
+    )
+    assert below < 1 < above
+
+# %% [markdown]
+# :::{solution-end}
+# :::
 #
 # :::{exercise}
 # :label: ex-hill-interval
@@ -430,31 +525,6 @@ assert 0.8 < ratios["shuffled"] < 1.2 and ratios["clustered"] > 2
 
 # %% [markdown]
 # The interval is about right for independent returns, and less than half as wide as it should be for these clustered ones.
-#
-# :::{solution-end}
-# :::
-#
-# :::{exercise}
-# :label: ex-tails-seed
-# Trapani's test draws random numbers, so two people with the same data can disagree. For each of the S&P 500's second, third and fourth moments, what share of 200 seeds find it?
-# :::
-#
-# :::{solution-start} ex-tails-seed
-# :class: dropdown
-# :::
-
-# %%
-shares = {}
-for order in (2, 3, 4):
-    tests = [qgarch.moment_test(sp500, order, seed) for seed in range(200)]
-    shares[order] = np.mean([test.pvalue < 0.05 for test in tests])
-    print(f"moment {order}: found with {shares[order]:.0%} of the seeds")
-
-# %% tags=["remove-cell"]
-assert shares[2] == shares[3] == 1 and 0 < shares[4] < 0.25
-
-# %% [markdown]
-# Every seed finds the second and third moments, and some find a fourth. So choose the seed before you look.
 #
 # :::{solution-end}
 # :::

@@ -1,9 +1,9 @@
 # %% [markdown]
 # # The bootstrap
 #
-# A 95% interval promises to hold the truth in 95% of samples. The [sandwich](../book/glossary.md#sandwich-covariance) intervals of [the QR chapter](05_quantile_regression.ipynb) keep that promise only in the limit. They need an estimate of the density in the tail, where data are scarcest. And they take the estimate to be normal, which a $\beta_1$ near its ceiling of one is not.
+# Every forecast that we have made, of a quantile or of a shortfall, rests on estimates. How far can we trust them? A 95% interval promises to hold the truth in 95% of samples. The [sandwich](../book/glossary.md#sandwich-covariance) intervals of [the QR chapter](05_quantile_regression.ipynb) keep that promise only in very large samples. They need an estimate of the density in the tail, where data are scarcest. And they assume that the estimate is normally distributed, which is far from true of a $\beta_1$ near its ceiling of one.
 #
-# The [**bootstrap**](../book/glossary.md#bootstrap) needs neither. It shakes the problem a little, solves it again, and watches how far the answer moves.
+# The [**bootstrap**](../book/glossary.md#bootstrap) does without both. It shakes the problem a little, solves it again, and watches how far the answer moves.
 #
 # :::{admonition} Goals
 # - Bootstrap a time series without breaking its order.
@@ -79,7 +79,7 @@ assert boot_low < 1.4 * true_low < -2.8 * np.quantile(errors, 0.975)
 #
 # The $\xi_t$ are independent standard exponentials: positive, with mean 1 and variance 1. Each solution $\hat\theta^*$ is a **refit**.
 #
-# Why should this work? To first order, the error $\hat\theta - \theta$ is the mean of [the days' influences](09_theory.ipynb#what-changes-for-the-recursion), $\frac1n \sum_t I_t$. These are uncorrelated if the model is right, because a [hit](../book/glossary.md#hit) cannot then be predicted. The refit multiplies each by $\xi_t$, so it differs from the estimate by $\frac1n \sum_t (\xi_t - 1) I_t$. Since $\xi_t - 1$ has mean 0 and variance 1, the two means have the same variance. The refits scatter about the estimate as the estimate scatters about the truth.
+# Why should this work? To first order, the error $\hat\theta - \theta$ is the mean of [the days' influences](09_theory.ipynb#what-changes-for-the-recursion), $\frac1n \sum_t I_t$. These are uncorrelated if the model is right, because a [hit](../book/glossary.md#hit) cannot then be predicted. The refit multiplies each by $\xi_t$, so it differs from the estimate by $\frac1n \sum_t (\xi_t - 1) I_t$. Multiplying a term by $\xi_t - 1$, which has mean 0 and variance 1, leaves its expected square as it was. So the two means have the same variance, and the refits scatter about the estimate as the estimate scatters about the truth.
 #
 # :::{warning}
 # That is a sketch. The paper suggests this bootstrap in its conclusion and proves nothing about it. Our evidence is the simulation below.
@@ -158,9 +158,9 @@ assert coverage["sandwich"].groupby("tau").mean().is_monotonic_increasing
 assert results["undefined"].sum() == 0
 
 # %% [markdown]
-# The sandwich falls below 93% in 23 of its 32 dots, and as low as 86%. It is worse at the 1% level than at 5%. The percentile interval never falls below 94%. It lies between 93% and 97% in 29, and is a little too cautious in the other three. For that it is typically 5% wider than the sandwich.
+# Each kind of interval has 32 dots, for four quantities in eight cases. The sandwich's coverage is below 93% in 23 of them, and as low as 86%. It is worse at the 1% level than at 5%. The percentile interval's coverage never falls below 94%. It lies between 93% and 97% in 29 of the 32, and is a little too high in the other three. The price is small: the percentile interval is typically 5% wider than the sandwich.
 #
-# Using only the standard deviation of the refits mends part of the gap. The percentile interval, which also keeps their lopsided shape, closes it. **For QR, use the percentile interval.**
+# The symmetric interval from the refits' standard deviation does better than the sandwich, but not as well as the percentile interval, which also keeps the refits' lopsided shape. **For QR, use the percentile interval.**
 #
 # ### CQR
 #
@@ -181,7 +181,7 @@ assert means.drop(("5.3", 0.01)).between(93, 96).all()
 # %% [markdown]
 # Here the bootstrap gains nothing: on average the two kinds cover equally often. **For CQR, the sandwich is as good**, and much cheaper.
 #
-# Both average 93% or more in three of the cases, and both fall to about 89% in the V-shaped setting at 1%. Is CQR's bias to blame? We can switch the bias off. A fit to a very long sample shows where CQR is aiming. If bias is the cause, the intervals should hold that aim more often than they hold the truth.
+# Averaged over the four quantities, both cover 93% or more in three of the four cases. In the fourth, the V-shaped setting at 1%, both fall to about 89%. Is CQR's bias to blame? We can switch the bias off. A fit to a very long sample shows where CQR is aiming. If bias is the cause, the intervals should hold that aim more often than they hold the truth.
 
 # %%
 v_shaped = qgarch.paper_process("v-shaped", "tukey")
@@ -203,7 +203,7 @@ rates = [np.mean(outcomes) for outcomes in held.values()]
 assert rates[0] < 0.9 and 0.93 < rates[1] < 0.96
 
 # %% [markdown]
-# They do, about as often as promised. So the intervals measure the scatter well enough, and what they miss is the bias, which no interval of either kind can see.
+# They hold the aim about as often as promised. So the intervals measure the scatter well enough, and what they miss is the bias, which no interval of either kind can see.
 #
 # ## The S&P 500
 #
@@ -222,6 +222,7 @@ for name, source in [("bootstrap", boot), ("sandwich", fit)]:
 # %% tags=["remove-cell"]
 low, high = boot.forecast_interval()
 assert fit.forecast() - low > 2 * (high - fit.forecast())
+assert np.round([-high, -low], 1).tolist() == [1.9, 3.2]
 
 # %% [markdown]
 # With about sixteen returns beyond the quantile to learn from, we knew it only roughly. The sandwich's interval is symmetric by construction. The bootstrap's is not: it says that the true VaR could lie more than twice as far above the estimate as below it.
@@ -234,6 +235,8 @@ assert fit.forecast() - low > 2 * (high - fit.forecast())
 # - For QR with 2000 days, 95% sandwich intervals covered 86% to 95% of the time, and percentile intervals 94% to 98%. For CQR the two were alike.
 # - No interval allows for a wrong model, or for CQR's bias.
 # - The support for this bootstrap is simulation, not a theorem.
+#
+# The bootstrap measures our uncertainty, and does nothing to reduce it. Six years of closing prices placed the 1% VaR only somewhere between 1.9% and 3.2%. To do better we need more information, and two sources are at hand: each day's high and low, and the histories of other markets. [The next chapter](16_range_and_pooling.ipynb) builds a forecast from both, and to do so it goes back to one scale for all levels.
 #
 # ## Further reading
 #
