@@ -12,7 +12,11 @@
 # The **scale** $s_t$ is the paper's recursion with more inputs, fitted by its composite quantile
 # regression. The **echo** $e_t$ raises it on days that were wild in earlier quarters. Every
 # quantile and shortfall then comes from one curve through the **residuals** $z_t$.
-# [The chapter](../notebooks/16_range_and_pooling.ipynb) gives the reasons, and the sources.
+#
+# Separate fits at each level are noisy, and can cross. One scale avoids both faults, as in
+# [the pooled method](../notebooks/16_range_and_pooling.ipynb). But the band borrows nothing from
+# other markets, so it needs about 1000 returns. Use it for returns that are not daily, or with
+# regressors other than the range.
 
 # %% tags=["hide-input"]
 from collections import Counter
@@ -45,7 +49,8 @@ SHORT = Doubt(
 # ## The scale
 #
 # The inputs $u_t$ are a slow average of the returns' sizes, yesterday's rise, yesterday's fall
-# and yesterday's regressors. The average starts at `size`, the mean of $|y_t|$ in the fit.
+# and yesterday's regressors. One $\beta$ cannot both react within days and remember for months,
+# and with the slow average it need not. That starts at `size`, the mean of $|y_t|$ in the fit.
 #
 # $$
 # \begin{aligned}
@@ -107,6 +112,9 @@ def fit_scale(y: Array, inputs: Array, size: float) -> Coefficients:
 # %% [markdown]
 # ## The echo
 #
+# A company reports its earnings once a quarter, and its share often jumps that day. Yesterday's
+# prices give no warning, but the calendar does, and the returns alone reveal the calendar.
+#
 # A day's **surprise** $v_t$ is $(y_t / s_t)^2$, capped at $8^2$, as a share of its mean, less one.
 # Firms report once a quarter, which is 62.9 trading days in New York. The echo averages the
 # surprises around the same day in each of the last twelve quarters:
@@ -116,9 +124,9 @@ def fit_scale(y: Array, inputs: Array, size: float) -> Coefficients:
 # \frac{3 - |i|}{9} \, v_{t - [62.9 k] + i}.
 # $$
 #
-# One crash can make that average large. So the echo is zero unless it is positive and most of the
-# quarters seen were surprising. It needs nothing from the last 60 days, so it is known that far
-# ahead.
+# The danger is to take one crash for a season, and raise the VaR a quarter later for nothing. So
+# the echo is zero unless it is positive and most of the quarters seen were surprising. It needs
+# nothing from the last 60 days, so it is known that far ahead.
 
 # %%
 QUARTERS = [round(62.9 * k) for k in range(1, 13)]
@@ -228,9 +236,10 @@ def pareto_tail(losses: Array, tail: float) -> tuple[float, float]:
 # %% [markdown]
 # ## Several days ahead
 #
-# Each path draws past days at random. A drawn day brings its return and its inputs, both as
-# multiples of that day's scale, and they move the path's scale as real ones would. Its `push` is
-# $\alpha' u$ for all the inputs but the slow one.
+# Each path draws past days at random. A drawn day brings its return and its inputs together, which
+# keeps the link between large moves and wide ranges. Both are multiples of that day's scale, and
+# move the path's scale as real ones would. Its `push` is $\alpha' u$ for all the inputs but the
+# slow one. Independent draws leave out any tendency of returns to continue or to reverse.
 
 
 # %%

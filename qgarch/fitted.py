@@ -36,6 +36,11 @@ NO_MEAN = Doubt(
     QGarchWarning,
     "lambda is -1 or less: the fitted tail has no mean, so expected shortfall is infinite.",
 )
+EXPLODES = Doubt(
+    QGarchWarning,
+    "a past day was so wild that the variance explodes on the paths that draw it, so forecasts of "
+    'several days can be absurdly large. Use method="pooled", which simulates nothing.',
+)
 
 
 class Fitted:
@@ -44,6 +49,11 @@ class Fitted:
     Between refits the parameters stay and the window moves. The table in `methods` says which
     methods have `risk` and `ahead`.
     """
+
+    @property
+    def explodes(self) -> bool:
+        """Whether the scale grows without limit along the paths that `ahead` simulates."""
+        return False
 
     def quantiles(self, window: Window) -> Array:
         """The quantiles of the next return. Write this only if it is quicker than `risk`."""

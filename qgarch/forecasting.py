@@ -10,11 +10,20 @@ import pandas as pd
 from ._numerics import Array
 from ._support.checks import Levels, Vector, as_count, as_levels
 from ._support.data import Data, Regressors, Window, as_data
-from ._support.dates import period_of, understand
+from ._support.dates import label, period_of, understand
 from ._support.options import check_tails
-from .errors import DataWarning, Doubt, InputError, warn, warn_counts
-from .fitted import NO_MEAN, Fitted
+from .errors import (
+    DataWarning,
+    Doubt,
+    ExtrapolationWarning,
+    InputError,
+    UnderstatedRiskWarning,
+    warn,
+    warn_counts,
+)
+from .fitted import EXPLODES, NO_MEAN, Fitted
 from .methods import METHODS, choose
+from .pooled import FIRST_REVIEW, HORIZONS, TAILS, ratio
 from .weights import matched
 
 __all__ = ["forecast"]
@@ -50,6 +59,13 @@ def forecast(
         `y`: a long position's below level 0.5, and a short position's above. ``es`` is NaN for a
         method that gives no shortfall.
 
+    Warns
+    -----
+    UnderstatedRiskWarning
+        With "pooled", if its earlier forecasts of `y` were clearly too small at one of `taus`.
+    ExtrapolationWarning
+        With "pooled", for a tail beyond 0.1% or a horizon beyond 100 days.
+
     Examples
     --------
     >>> import qgarch
@@ -62,8 +78,14 @@ def forecast(
     request = Request(data, taus, method, options, [horizon], seed, shortfall)
     check_tails(request.taus)
     fitted = request.fit(data.window, slice(None))
-    ((q, es),) = request.forecast(fitted, data.window)
-    warn_counts(doubts_of(fitted, es), len(q))
+    if request.method.online:
+        record = fitted.every_day(data.window, *request.horizons)
+        _warn_if_extrapolated(request.taus, *request.horizons)
+        _warn_if_understated(data, request.taus, record, *request.horizons)
+        q, es = record[-1]
+    else:
+        ((q, es),) = request.forecast(fitted, data.window)
+    warn_counts(doubts_of(fitted, es, ahead=horizon > 1), len(q))
     side = np.sign(request.taus - 0.5)
     columns = {"quantile": q, "var": side * q + 0.0, "es": side * es + 0.0}
     return pd.DataFrame(columns, pd.Index(request.taus, name="tau"))
@@ -129,6 +151,43 @@ def _warn_unless_daily(index: pd.Index) -> None:
         )
 
 
-def doubts_of(fitted: Fitted, es: Array) -> Counter[Doubt]:
-    """A fit's own doubts, and one for each infinite shortfall that it gave."""
-    return fitted.doubts + Counter({NO_MEAN: int(np.isinf(es).sum())})
+def _warn_if_extrapolated(taus: Array, horizon: int) -> None:
+    if np.minimum(taus, 1 - taus).min() < TAILS[-1] - 1e-12 or horizon > HORIZONS[-1]:
+        warn(
+            f"The pooled method was fitted to tails down to {TAILS[-1]:.1%} and to periods of up "
+            f"to {HORIZONS[-1]} days. This forecast lies beyond that, and can be several times too "
+            "large or too small. Treat it as a rough guide.",
+            ExtrapolationWarning,
+        )
+
+
+def _warn_if_understated(data: Data, taus: Array, record: Array, horizon: int) -> None:
+    """Compare the losses beyond past VaRs with those that the shortfalls foretold.
+
+    For right forecasts, (loss - VaR)+ / (ES - VaR) adds up to the expected number of hits, m. Too
+    many hits and too deep ones both raise it. Its ratio to m must pass 2, and a margin for chance
+    of about three standard errors, in which overlapping periods count once.
+    """
+    sums = np.convolve(data.window.y, np.ones(horizon))[FIRST_REVIEW + horizon - 1 : len(record)]
+    if not len(sums):
+        return
+    q, es = record[FIRST_REVIEW - 1 : -horizon].swapaxes(0, 1)
+    side, m = np.sign(taus - 0.5), len(sums) * np.minimum(taus, 1 - taus)
+    beyond = ratio(side * (sums[:, None] - q), side * (es - q)).clip(min=0)
+    times = beyond.sum(axis=0) / m
+    if (failed := np.flatnonzero(times > 2 + 5 * np.sqrt(horizon / m))).size:
+        day = beyond[:, failed[0]].argmax()
+        warn(
+            "The pooled method's earlier forecasts of this series were clearly too small, so this "
+            f"one may be too. At level {taus[failed[0]]:g}, the losses beyond the VaR came to "
+            f"{times[failed[0]]:,.0f} times those foretold. The worst miss was the forecast for "
+            f"{label(data.index[FIRST_REVIEW + day])}. Check the prices there, and if they are "
+            "right, allow for such a loss again.",
+            UnderstatedRiskWarning,
+        )
+
+
+def doubts_of(fitted: Fitted, es: Array, *, ahead: bool = False) -> Counter[Doubt]:
+    """A fit's own doubts, those about several days `ahead`, and one for each infinite shortfall."""
+    doubts = fitted.doubts + Counter({NO_MEAN: int(np.isinf(es).sum())})
+    return doubts + Counter({EXPLODES: len(es) if ahead and fitted.explodes else 0})

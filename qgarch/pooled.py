@@ -14,7 +14,8 @@
 # The **scale** $s$ is a weighted sum of seven averages $u$ of the past. The **multiple** $k_\tau$
 # is a quantile of $\ell / s$. Both $w$ and $k_\tau$ start from values fitted across many markets,
 # and move towards the series' own as its days add up. The **feedback** $c_\tau$ corrects the hit
-# rate. [The chapter](../notebooks/16_range_and_pooling.ipynb) shows each idea in a picture.
+# rate, and three **floors** keep the result from being far too small.
+# [The chapter](../notebooks/16_range_and_pooling.ipynb) builds it one ingredient at a time.
 #
 # Every array below has one row a day, which holds what was known at that day's close. So one pass
 # through a series gives all its forecasts, and none of them has seen its future.
@@ -40,6 +41,30 @@ from .fitted import Fitted
 __all__: list[str] = []
 
 # %% [markdown]
+# ## One day in numbers
+#
+# Here is the S&P 500's 1% VaR at the close of 31 December 2018, from its prices since 1999. The
+# month had been wild, so most of the averages, in percent, are about twice the slow one.
+#
+# | Average | Value | Pooled weight | Learned weight | Value × learned |
+# |---|--:|--:|--:|--:|
+# | size, fast | 1.18 | 0.000 | −0.233 | −0.274 |
+# | size, month | 1.29 | 0.000 | −0.047 | −0.060 |
+# | fall, fast | 0.60 | 0.102 | 0.144 | 0.086 |
+# | fall, month | 1.51 | 0.075 | 0.207 | 0.314 |
+# | range, fast | 1.37 | 0.485 | 0.515 | 0.707 |
+# | range, month | 1.37 | 0.199 | 0.253 | 0.347 |
+# | size, slow | 0.64 | 0.138 | 0.134 | 0.086 |
+#
+# 1. **Scale.** The last column adds up to **1.205%**. The negative weights say that this index has
+#    been calmer after a large rise than its range alone would suggest.
+# 2. **Multiple.** The pooled one is **3.483**, and the index's own is **3.513**. With 49 days
+#    expected beyond it, its own gets a third of the weight, which gives **3.493**.
+# 3. **Feedback.** Hits have been a little too frequent, so $e^c$ is **1.103**. The product of the
+#    three is the VaR, **4.643%**.
+# 4. **Floors.** The highest is RiskMetrics', **2.462%**, so none applies.
+# 5. **Shortfall.** The mean of the VaRs at all levels beyond 1% is the ES, **6.415%**.
+#
 # ## Seven averages
 #
 # A **fading mean** gives the day $j$ days ago a weight in proportion to $\beta^j$. The fast rate
@@ -333,14 +358,14 @@ def tracked(z: Array, k: Array, inner: Array, tau: float, step: float) -> Array:
 # ## Three floors
 #
 # Too small is the worse fault, so each level's VaR has three floors. Feedback does not see them,
-# and so they can only take hits away from its guaranteed rate.
+# so they can only lower the hit rate that it guarantees.
 #
 # **The series' own record.** A weight of $m / (m + 100)$ learns far too slowly from a series unlike
 # any in the pool, such as an option seller's. The count $m$ has a standard error of $\sqrt m$. If
 # even the residual with $m + \sqrt m$ periods beyond it exceeds the multiple, the series' own
-# quantile takes over. The worst period is always left out, so one wrong price cannot do that. A residual from a
-# calm peg times the scale after its break would be absurd, so this floor stops at the same quantile
-# of the losses themselves.
+# quantile takes over. The worst period is always left out, so one wrong price cannot do that. A
+# residual from a calm peg, times the scale after its break, would be absurd. So this floor never
+# exceeds the same quantile of the losses themselves.
 
 
 # %%

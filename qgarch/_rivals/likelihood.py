@@ -34,6 +34,11 @@ class Scaled(Rival):
     tail_means: Array
     simulator: Simulator
 
+    @property
+    def explodes(self) -> bool:
+        # The mean daily growth is the persistence, which ordinary fits put near 1 or below.
+        return bool(self.simulator.past[1].mean() > 1.1)
+
     def risk(self, window: Window) -> tuple[Array, Array]:
         mu, scale = self.garch.mu, self.garch.scales(window.y)[-1]
         return mu + scale * self.z, mu + scale * self.tail_means

@@ -143,3 +143,15 @@ def test_awkward_windows_give_finite_forecasts(name):
     for y in windows:
         q = RIVALS[name](Window.of(y), np.array([0.001, 0.05, 0.5, 0.99])).quantiles(Window.of(y))
         assert q.shape == (4,) and np.isfinite(q).all()
+
+
+def test_paths_that_explode_are_doubted_for_several_days_only(recwarn):
+    y = qgarch.datasets.sp500("2016", "2019").to_numpy(copy=True)
+    qgarch.forecast(y, 0.01, "garch-t", horizon=10)
+    y[:700] /= 30  # a peg, which then breaks
+    y[700] = -15
+    qgarch.forecast(y, 0.01, "garch-t")
+    assert not recwarn
+    with pytest.warns(qgarch.QGarchWarning, match="explodes"):
+        risk = qgarch.forecast(y, 0.01, "garch-t", horizon=10)
+    assert risk["es"].item() > 3 * qgarch.forecast(y, 0.01, "ewma", horizon=10)["es"].item()
