@@ -139,32 +139,32 @@ assert pvalues.round(2).tolist() == [0.28, 0.62, 0.04]
 # %% [markdown]
 # With 38 hits in 637 days, the [**hit rate**](../book/glossary.md#hit-rate) is 6.0%. A gap of that size from 5% arises easily by chance, and the second test finds no sign that one hit brings on another the next day. The last test asks whether the past four days help to predict a hit. Its p-value is 0.04, below the usual limit of 0.05, so it rejects these forecasts. [Rolling forecasts and backtests](06_backtesting.ipynb) explains each test.
 #
-# ## The method that we recommend
+# ## An answer in money
 #
-# This was the simplest version of the model, which makes it the one to learn first. Later chapters improve on it, and arrive at a method called `"pooled"`. It starts from what many markets have in common, so a year of prices is enough. If you need a number today, use that one ({numref}`tab-quick-pooled`).
+# This model is the one to learn first, because it shows how each quantile remembers the past. The book builds it, tests it, and then asks what a forecast needs beyond it. That leads to a simpler rule with better inputs, called `"pooled"`, which reads each day's high and low and starts from what many markets have in common. If you need a number today, use that one.
+#
+# `qgarch.report` goes the whole way from prices to money, and backtests its own answer. Here it is for a holding of 250,000 in the S&P 500, from bundled prices that end in 2018. For your own, pass a file's name in their place, as in `qgarch.report("prices.csv", position=250_000)`.
 
-# %% mystnb={"table": {"caption": "Tomorrow's quantile, value at risk and expected shortfall by the recommended method, in percent.", "name": "tab-quick-pooled"}}
-qgarch.forecast(y, [0.01, 0.05], method="pooled").round(2)
+# %%
+prices = qgarch.datasets.ohlc("sp500")  # open, high, low and close
+report = qgarch.report(prices, position=250_000, levels=[0.01, 0.05], horizon=1)
+report
+
+# %% tags=["remove-cell"]
+assert report.verdicts == {1: "in doubt"}
+assert report.table["reason"].iloc[0] == "hits when VaR is low"
 
 # %% [markdown]
-# The column `var` is the value at risk. At 5% it differs from the one above, since both are estimates. The column `es` is the [**expected shortfall**](../book/glossary.md#expected-shortfall): the average loss on the days that are worse than the value at risk, which are the shaded days of {numref}`fig-quick-density`.
-#
-# For a file of your own prices you need no Python at all. This command runs the same method, uses the daily highs and lows if the file has them, and says in plain words whether the backtest supports the result:
-#
-# ```bash
-# qgarch report prices.csv
-# ```
-#
-# With no file to hand, try `qgarch report --example nasdaq`. [Which method should I use?](20_which_method.ipynb) gives the evidence for this advice, and its limits.
+# The first sentence says what the data were taken to be, and the next gives the answer. Beside the value at risk is the [**expected shortfall**](../book/glossary.md#expected-shortfall) (ES): the average loss on the days that are worse than the value at risk, like the shaded days of {numref}`fig-quick-density`. The [**verdict**](../book/glossary.md#verdict) sums up several backtests in a word or two. Here it is "in doubt", and the report says why: the 1% forecast was hit too often in calm spells, when it was low. So even the method that we recommend must face its tests. [Your own data](19_your_own_data.ipynb) explains how to read a report, and [Which method should I use?](20_which_method.ipynb) gives the evidence for the method, with its limits.
 #
 # ## Summary
 #
 # - The value at risk is minus a low quantile of tomorrow's return, and it changes with the recent past.
 # - `fit_qr` fits one level, and `fit.forecast()` is the quantile of the next return.
 # - `rolling_forecast` makes each day's forecast from earlier days alone, and `backtest` tests the hits.
-# - For real use, start with `qgarch.forecast(y, taus, method="pooled")` or `qgarch report`.
+# - For your own prices, start with `qgarch.report`.
 #
-# Next come [the standard methods](02_standard_methods.ipynb), from which {eq}`eq-quick-model` grows. To try your own prices, go straight to [Your own data](19_your_own_data.ipynb).
+# Next come [the standard methods](02_standard_methods.ipynb), from which {eq}`eq-quick-model` grows.
 #
 # ## Further reading
 #

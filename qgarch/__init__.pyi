@@ -14,10 +14,12 @@ from .cqr import fit_cqr as fit_cqr
 from .errors import BoundaryWarning as BoundaryWarning
 from .errors import CovarianceWarning as CovarianceWarning
 from .errors import DataWarning as DataWarning
+from .errors import ExtrapolationWarning as ExtrapolationWarning
 from .errors import FewExceedancesWarning as FewExceedancesWarning
 from .errors import InputError as InputError
 from .errors import QGarchWarning as QGarchWarning
 from .errors import UndefinedTestWarning as UndefinedTestWarning
+from .errors import UnderstatedRiskWarning as UnderstatedRiskWarning
 from .forecasting import forecast as forecast
 from .holdings import portfolio as portfolio
 from .model import check_loss as check_loss

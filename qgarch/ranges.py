@@ -41,7 +41,8 @@ def daily_range(prices: pd.DataFrame) -> pd.Series:
     DataWarning
         With the dates, if anything was repaired. Also if each range seems to belong to the next
         day's return. That cannot be repaired: do not forecast with such a range. The check looks
-        at a year at a time, so it misses most stretches of under about 150 days.
+        at a year at a time, so it misses most stretches of under about 150 days. Of 36 planted
+        in the bundled indices, it caught 1 of 100 days, 19 of 150 days, and all of 200 days.
 
     Examples
     --------

@@ -54,7 +54,8 @@ def _carry_out(args: Namespace) -> None:
     from ..reporting._report import Report
     from ..reporting._saving import check_targets, inputs_of
 
-    given = vars(args)
+    saves_rows = args.command == "report" and (args.csv or args.json)
+    given = vars(args) | {"rivals": RELEASED if saves_rows else [RIVAL]}
     prices = [sys.stdin.buffer if file == "-" else file for file in args.files] or None
     paths = {kind: given[kind] for kind in OUTPUTS if given[kind] is not None}
     targets = check_targets(paths, inputs_of(prices, args.holdings))
@@ -64,7 +65,7 @@ def _carry_out(args: Namespace) -> None:
     answer, doubts = str(report), report.warnings
     _show(answer, doubts)
     if args.command == "report" and not args.no_compare:
-        report.compare(RELEASED if args.csv or args.json else [RIVAL])
+        report.compare()
         _show(str(report)[len(answer) + 1 :], report.warnings[len(doubts) :])
     if paths:
         report.save(**paths)

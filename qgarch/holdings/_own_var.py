@@ -11,7 +11,7 @@ import pandas as pd
 from ..errors import InputError
 from ..reading._request import listed, option
 from ..reading._series import Reading
-from ._position import ASK_UNIT, PERCENT, Position
+from ._position import PERCENT, UNIT_OPTIONS, Position
 from ._stated import Stated
 
 _PLAUSIBLE = 0.15, 15  # a VaR over the size of four returns in five, which is about 2 at 99%
@@ -62,6 +62,9 @@ def with_own_var(held: Position, found: Reading, stated: Stated) -> Position:
         when = f"the sum over {period} in its own row" if summed else f"{period}, from its row on"
     written = "a loss" if signs[0] > 0 else "a return, with its sign turned"
     held.opening.insert(1, f"Read {name!r} as the VaR for {when}, written as {written}, {unit}.")
+    if horizon > 1 and stated.summed is None and found.kind == "returns":
+        other = "one period" if summed else "the whole horizon"
+        held.opening.insert(2, f"If each return covers {other}, pass summed={not summed}.")
     if not stated.var_dated:
         held.opening.insert(2, 'If its row is the evening that made it, pass var_dated="made".')
     return held
@@ -101,7 +104,9 @@ def _unit(
     if len(fits) == 1 and (stated.var_unit or held.unit == "money" or "money" not in fits[0]):
         return fits[0], readings[fits[0]][1]
     if stated.var_unit:
-        raise InputError(f"The unit of {held.y.name!r} is in doubt beside this VaR. {ASK_UNIT}")
+        raise InputError(
+            f"The unit of {held.y.name!r} is in doubt beside this VaR. Pass {UNIT_OPTIONS}."
+        )
     choices = dict.fromkeys([*(readings[key][0] for key in fits), "percent", "fraction", "money"])
     raise InputError(
         f"The unit of {size.name!r} is in doubt: it is typically {abs(size.median()):,.4f} times a "

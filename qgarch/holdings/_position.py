@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..portfolios import Portfolio
 
 PERCENT = {"percent": 1, "log-percent": 1, "fraction": 100, "log": 100}  # in one of each unit
-ASK_UNIT = 'Pass unit="percent", unit="fraction" or unit="money".'
+UNIT_OPTIONS = 'unit="percent", unit="fraction" or unit="money"'
 
 
 @dataclass
@@ -71,7 +71,7 @@ class Position:
     def returns(self, logs: bool) -> pd.Series:
         """`y` in percent, as log returns or as simple ones."""
         if self.unit not in PERCENT:
-            raise InputError(f"The returns must be in percent or fractions. {ASK_UNIT}")
+            raise InputError('The returns need a unit. Pass unit="percent" or unit="fraction".')
         y = self.y * PERCENT[self.unit]
         if logs and not self.logs and y.min() <= -100:
             raise InputError(f"The return of {label(y.idxmin())} loses everything. Check its unit.")

@@ -18,7 +18,7 @@ from ..reading._request import Prices, name_of
 from ..reading._series import Reading, read
 from ..returns import many_zeros
 from ._own_var import with_own_var
-from ._position import ASK_UNIT, PERCENT, Position
+from ._position import PERCENT, UNIT_OPTIONS, Position
 from ._stated import Stated
 
 _MOST_ESTIMATED = 0.5  # the share of days whose range may be an estimate
@@ -73,7 +73,7 @@ def series(
         held.notes.append(f"Kept {len(y):,} returns, {label(y.index[0])} to {label(y.index[-1])}.")
     if stated.var_column:
         return with_own_var(held, found, stated)
-    if not stated.no_range:
+    if stated.ranged and not stated.no_range:
         try:
             held.x = _range(None if found.kind == "yields" else found.candles, y)
             held.notes.append("Used the range from each high and low as well.")
@@ -109,7 +109,7 @@ def _prices(held: Position, found: Reading, stated: Stated) -> None:
 def _returns(held: Position, found: Reading, stated: Stated) -> None:
     """A profit and loss already has its holder's sign, and is in money unless it shows a %."""
     name = str(found.y.name)
-    pnl = stated.kind == "pnl" or says(name, "pnl")
+    pnl = (stated.kind == "pnl" or says(name, "pnl")) and not stated.var_column  # that may tell
     shown = ("log-percent" if says(name, "log") else "percent") if found.unit else "money" * pnl
     held.unit = stated.unit or shown
     headed = not stated.kind and says(name, "pnl", "loss")
@@ -118,18 +118,20 @@ def _returns(held: Position, found: Reading, stated: Stated) -> None:
         raise InputError('A duration is for yields. Leave it out, or pass kind="yields".')
     # The size of a position matters for a forecast, and its sign for anything but money.
     sized = not stated.var_column and not stated.unit and not found.unit
-    too_large = not held.unit and (held.amount or 0) < 0 and held.y.min() < -100
+    too_large = not (held.unit or held.signed) and (held.amount or 0) < 0 and held.y.min() < -100
     if held.amount and (sized or too_large):
-        raise InputError(f"A position needs the unit of {name!r}, which is not shown. {ASK_UNIT}")
+        raise InputError(
+            f"A position needs the unit of {name!r}, which is not shown. Pass {UNIT_OPTIONS}."
+        )
     if held.signed:
         held.kind, unit = "pnl", held.unit or "a unit that is not stated"
         held.opening.append(f"Read {name!r} as your own profit and loss, in {unit}.")
         if (held.amount or 0) < 0:
-            held.opening.append("That has its sign already, so being short does not turn it.")
+            held.opening[-1] += " That has its sign already, so being short does not turn it."
     else:
         held.opening.append(f"Read {name!r} as {_UNITS[held.unit]} of something {_holder(held)}.")
     if not stated.var_column and not (stated.unit or found.unit):
-        held.opening.append(f"Results are in the same unit. To say which: {ASK_UNIT[5:]}")
+        held.opening.append(f"Results are in that same unit. To state it, pass {UNIT_OPTIONS}.")
     if not stated.var_column and len(held.y) > 2 and (tie := held.y.autocorr()) > 0.5:
         warn(
             f"Each return follows the last (correlation {tie:.2f}), as if smoothed or overlapping. "
@@ -149,11 +151,11 @@ def _yields(held: Position, found: Reading, stated: Stated) -> None:
     held.y, held.unit = held.y * -duration * PERCENT[unit] + 0.0, "percent"
     bond = f"of a bond {_holder(held)}, with duration {duration:g}"
     written = "in percent" if unit == "percent" else "as a fraction"
-    held.opening += [
-        f"Read {held.y.name!r} as the yield, {written}, {bond}.",
-        f"A rise of one point takes {duration:g}% off its price. That leaves out convexity, which "
-        "softens a holder's large losses, and the interest earned.",
-    ]
+    held.opening.append(
+        f"Read {held.y.name!r} as the yield, {written}, {bond}. A rise of one point takes "
+        f"{duration:g}% off its price. That leaves out convexity, which softens a holder's large "
+        "losses, and the interest earned."
+    )
 
 
 def _range(prices: pd.DataFrame | None, y: pd.Series) -> pd.Series:

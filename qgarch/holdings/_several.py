@@ -43,7 +43,7 @@ def several(prices: Any, sizes: dict[str, float], by_quantity: bool, stated: Sta
             part.returns(logs=True)
         for warning in caught:
             warn(f"{where}: {warning.message}", warning.category)
-        opening += part.opening[:2] * (part.kind != "prices")
+        opening += part.opening[:1] * (part.kind != "prices")
         opening += [f"{where}: {fault}" for fault in part.faults]
         notes.append(f"{where}: {' '.join(part.notes)}")
     if len(periods := {part.period: name for name, part in parts.items()}) > 1:

@@ -17,6 +17,7 @@ class Stated:
     """The options of `report` that describe the data. `reading` has those of `read_returns`."""
 
     reading: dict[str, Any]
+    ranged: bool  # whether any method will use the range
     example: str | None = None
     kind: str | None = None
     unit: str | None = None
@@ -35,8 +36,8 @@ class Stated:
     horizon: int | None = None
 
     @classmethod
-    def of(cls, options: Mapping[str, Any]) -> "Stated":
-        own = [field.name for field in fields(cls)[1:]]
+    def of(cls, options: Mapping[str, Any], ranged: bool = True) -> "Stated":
+        own = [field.name for field in fields(cls)[2:]]
         if unknown := [name for name in options if name not in own + READING]:
             raise InputError(f"There is no option {unknown[0]!r}. Choose from {own + READING}.")
         given = {name: value for name, value in options.items() if value is not None}
@@ -45,16 +46,15 @@ class Stated:
         as_count(given.get("horizon", 1), "horizon")
         about_var = given.keys() & {"es_column", "var_unit", "var_sign", "var_dated", "summed"}
         if about_var and "var_column" not in given:
-            raise InputError(
-                f'{min(about_var)} describes your own VaR. Pass var_column="NAME" too.'
-            )
+            raise InputError(f"{min(about_var)} describes your own VaR. Pass var_column=NAME too.")
         reading = {name: given.pop(name) for name in READING if name in given}
         reading |= {name: _day(name, reading[name]) for name in reading.keys() & {"start", "end"}}
-        return cls(reading, **given)
+        return cls(reading, ranged, **given)
 
     def request(self) -> Request:
         """A fresh one for each file, since it gathers that file's notes."""
-        return Request(**self.reading, beside=list(filter(None, [self.var_column, self.es_column])))
+        beside = list(filter(None, [self.var_column, self.es_column]))
+        return Request(**self.reading, beside=beside, takes_yields=True)
 
 
 def _day(name: str, date: object) -> str:

@@ -70,7 +70,7 @@ def _refuse_holdings(table: Table) -> None:
             raise InputError(
                 f"Its rows are securities, not days: the column {column.name!r} has "
                 f"{listed(column.cells, 3)}. Give their prices in its place, and this list with "
-                'holdings="FILE". If the rows are days after all, pass date_column=False.'
+                "holdings=FILE. If the rows are days after all, pass date_column=False."
             )
 
 

@@ -22,7 +22,7 @@ Where: TypeAlias = Mapping[str, object]
 class Request:
     """The reading functions' arguments. Each step adds what it did to `notes`, or to `doubts`.
 
-    A report may also limit the dates, and name columns to be read `beside` the series.
+    A report may also limit the dates, name columns to be read `beside` the series, and take yields.
     """
 
     column: str | None = None
@@ -37,6 +37,7 @@ class Request:
     start: str | None = None
     end: str | None = None
     beside: Sequence[str] = ()
+    takes_yields: bool = False
     bad_lines: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)

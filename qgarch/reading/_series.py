@@ -82,7 +82,7 @@ def read(file: Prices | Source, want: str | None, request: Request) -> Reading:
     unit = "%" * (percent or kind == "prices")
     plain = [c for c in roles.prices if "adjusted" in series.field and c.field == "close"]
     quoted = found[plain[0].name].fillna(values) if plain else values
-    return Reading(values, y, kind, unit, faults, mistaken, ohlc, others, quoted, astray)
+    return Reading(values, y, kind, unit, faults, mistaken, ohlc, others, quoted, bool(astray))
 
 
 def _rows(roles: Columns, want: str | None) -> tuple[pd.DataFrame, str, bool]:
@@ -113,7 +113,7 @@ def _rows(roles: Columns, want: str | None) -> tuple[pd.DataFrame, str, bool]:
     if found.empty or (want != "returns" and not found[name].any()):
         raise InputError(f"The column {name!r} has no values. {roles.instead()}")
     request.doubts.append(body.if_mixed(found[_LINE]))
-    kind = _kind(found[name].to_numpy(), name, want, percent)
+    kind = _kind(found[name].to_numpy(), name, want, percent, request.takes_yields)
     if kind == "prices":
         found = _without(found, found[name] == 0, "with a price of zero", request)
     found = _in_order(found, name, body, request) if dates else found.reset_index(drop=True)
@@ -225,14 +225,14 @@ def _decimal_mark(table: Table, body: Body) -> str:
     return mark
 
 
-def _kind(values: Array, name: str, given: str | None, percent: bool) -> str:
+def _kind(values: Array, name: str, given: str | None, percent: bool, yields: bool) -> str:
     """Returns keep changing sign, and prices stay positive. Of anything else, we ask."""
     if given in ("prices", "returns", "yields"):
         return given
-    if given is None and says(name, "yield") and not meaning(name)[0]:
+    if yields and given is None and says(name, "yield") and not meaning(name)[0]:
         raise InputError(
             f"The column {name!r} is headed as a yield, and a bond's holder loses when that rises. "
-            'In a report, pass kind="yields" and the bond\'s duration=YEARS. If it is no yield, '
+            'Pass kind="yields" and the bond\'s duration=YEARS. If it is no yield, '
             'pass kind="prices" or kind="returns".'
         )
     signs = np.sign(values[values != 0])
@@ -258,8 +258,8 @@ def _kind(values: Array, name: str, given: str | None, percent: bool) -> str:
         return "prices"
     raise InputError(
         f"The column {name!r} looks like neither prices nor returns: it runs from "
-        f'{values.min():g} to {values.max():g}. Pass kind="prices" or kind="returns", or in '
-        'a report kind="yields".'
+        f'{values.min():g} to {values.max():g}. Pass kind="prices" or kind="returns"'
+        + (' or kind="yields".' if yields else ".")
     )
 
 

@@ -19,9 +19,7 @@ def split(file: Prices, names: Collection[str], request: Request) -> dict[str, S
     table = Table(open_source(file, request), request)
     rows = [(line, table.padded(row)) for line, row in table.source.rows(1)]
     rows, header = rows[table.start :], [(0, row) for row in table.header]
-    if headed := {name: columns for name in names if (columns := table.headed(name))}:
-        return {name: _columns(table, columns, header, rows) for name, columns in headed.items()}
-
+    headed = {name: columns for name in names if (columns := table.headed(name))}
     parts: dict[str, list[Row]] = {}
     for column in table.columns:
         if column.identifies or not (column.numeric or column.dated):
@@ -30,6 +28,8 @@ def split(file: Prices, names: Collection[str], request: Request) -> dict[str, S
                 groups[as_code(row[column.number])].append((line, row))
             found = {name: groups[as_code(name)] for name in names if as_code(name) in groups}
             parts = max(parts, found, key=len)
+    if len(headed) > len(parts):  # a stacked file's Low is not the share LOW
+        return {name: _columns(table, columns, header, rows) for name, columns in headed.items()}
     return {name: _source(table, header + part) for name, part in parts.items()}
 
 

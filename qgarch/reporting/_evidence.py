@@ -9,7 +9,7 @@ from ..backtests import diebold_mariano
 from ..holdings._position import Position
 from ..shortfall import traffic_light
 from ..verdicts import DOUBTED, FAULTS, REJECTED, SIZE, SUPPORTED, UNTESTED
-from ._findings import RIVAL, WITHHELD, Findings
+from ._findings import RIVAL, UNDERSTATED, WITHHELD, Findings
 from ._wording import Section, counted, level_name, name_of, percent
 
 _VERDICTS = {
@@ -19,6 +19,11 @@ _VERDICTS = {
     DOUBTED: "The backtest found signs of a fault, so use these figures with care.",
     REJECTED: "The backtest found a clear fault: do not rely on these figures.",
 }
+_FAULTS = FAULTS | {
+    UNDERSTATED: "Over the whole series, losses went much deeper past the VaR than was foretold. "
+    "A warning names the worst day. Allow for such a loss again."
+}
+_OF_THE_COUNT = ("too many hits", "twice the expected hits", "too few hits")
 _TESTS = {
     "uc_pvalue": "number of hits (Kupiec)",
     "cluster_pvalue": "clustered hits",
@@ -41,12 +46,13 @@ def judgement(found: Findings, horizon: int) -> list[str]:
         said[0] += f" Its periods overlap, and only {len(q) // horizon:,} are separate."
     levels = dict[str, list[float]]()
     for level, reason in tests["reason"].items() if word not in (SUPPORTED, WITHHELD) else ():
-        for fault in filter(FAULTS.get, reason.split(", ")):
+        for fault in filter(_FAULTS.get, reason.split(", ")):
             levels.setdefault(fault, []).append(float(str(level)))
     for fault, where in levels.items():
         at = ", ".join(percent(min(level, 1 - level)) for level in where)
-        said.append(f"At {at}: {fault}. {FAULTS[fault]}")
-        if fault in ("too many hits", "twice the expected hits", "too few hits"):
+        said.append(f"At {at}: {fault}. {_FAULTS[fault]}")
+        times = tests["exceedances"][where[0]] / tests["expected"][where[0]]
+        if fault in _OF_THE_COUNT or (word == UNTESTED and times > 1.5):
             said[-1] += _to_be_right(found.outcomes(horizon), q[where[0]], where[0])
     return said
 
@@ -57,7 +63,7 @@ def _to_be_right(outcomes: pd.Series, q: pd.Series, level: float) -> str:
         return ""
     tail = min(level, 1 - level)
     factor = (outcomes.reindex(q.index) / q).quantile(1 - tail)
-    return f" The {percent(tail)} VaR would have been right at {factor:.2f} times its size."
+    return f" In hindsight, the {percent(tail)} VaR should have been {factor:.2f} times as large."
 
 
 def lights(found: Findings) -> str:

@@ -2,6 +2,7 @@
 
 import inspect
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -14,16 +15,23 @@ import qgarch
 from .._support.checks import MIN_RETURNS, as_count
 from .._support.choices import ONE_LEVEL, OWN, PAPERS, wrong_level
 from .._support.data import as_data
-from ..errors import FewExceedancesWarning, InputError, QGarchWarning, UndefinedTestWarning, warn
+from ..errors import (
+    FewExceedancesWarning,
+    InputError,
+    QGarchWarning,
+    UndefinedTestWarning,
+    UnderstatedRiskWarning,
+    warn,
+)
 from ..forecasting import Request, forecast
 from ..holdings._position import Position
 from ..horizon import PATHS
 from ..methods import METHODS, choose
 from ..rolling import Schedule, roll
-from ..verdicts import SUPPORTED, overall, verdict
+from ..verdicts import DOUBTED, SUPPORTED, overall, verdict
 from ._wording import counted
 
-RIVAL, WITHHELD = "gjr-skewt", "withheld"
+RIVAL, WITHHELD, UNDERSTATED = "gjr-skewt", "withheld", "too small in the past"
 RELEASED = ["band", RIVAL]  # the command's CSV and JSON promise these rows, and in this order
 RANGED = [name for name, method in METHODS.items() if method.growing and method.regressors]
 SHORTEST_FIT, SHORTEST_TEST, _LONGEST_TEST = 250, 100, 3000
@@ -46,6 +54,11 @@ class Plan:
     leverage: bool | None = None
     half_life: int | None = None
     h: float | None = None
+    rivals: Sequence[str] = (RIVAL,)
+
+    @property
+    def ranged(self) -> bool:
+        return any(method in RANGED for method in (self.method, *self.rivals))
 
 
 class Run(NamedTuple):
@@ -74,7 +87,8 @@ class Findings:
 
     @property
     def ranged(self) -> bool:
-        return self.plan.method in RANGED and self.held.x is not None
+        series = self.held.parts.values() or [self.held]
+        return self.plan.method in RANGED and any(each.x is not None for each in series)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -103,7 +117,13 @@ class Findings:
         """Forecast the next period, and each from the position `first` on, if there is one."""
         plan, held, first = self.plan, self.held, self.first
         longest = self.longest if method == plan.method else min(self.longest, _LONGEST)
-        runs = {h: Run(next_risk(plan, held, method, longest, h)) for h in self.runs}
+        runs, understated = {}, {}
+        for h in self.runs:
+            with warnings.catch_warnings(record=True) as caught:
+                runs[h] = Run(next_risk(plan, held, method, longest, h))
+            understated[h] = any(each.category is UnderstatedRiskWarning for each in caught)
+            for each in caught:
+                warn(str(each.message), each.category)
         if first is not None:
             options, with_es = _options(plan, held, method), METHODS[method].shortfall
             data = as_data(held.y, options.pop("x", None))
@@ -111,7 +131,9 @@ class Findings:
             days = min(first, longest), plan.refit_every or 1, first
             schedule = Schedule(data.index, *days, expanding=True, max_window=longest)
             for h, (q, es) in roll(request, schedule, plan.jobs or 1).items():
-                runs[h] = _tested(plan, held, runs[h].risk, q, es if with_es else None, h)
+                runs[h] = _tested(
+                    plan, held, runs[h].risk, q, es if with_es else None, h, understated[h]
+                )
         for horizon, run in runs.items():
             self.runs[horizon][method] = run
 
@@ -176,15 +198,25 @@ def _options(plan: Plan, held: Position, method: str) -> dict[str, Any]:
     return {key: value for key, value in options.items() if value is not None}
 
 
-def _tested(plan: Plan, held: Position, risk: pd.DataFrame, q: Any, es: Any, days: int) -> Run:
+def _tested(
+    plan: Plan,
+    held: Position,
+    risk: pd.DataFrame,
+    q: Any,
+    es: Any,
+    days: int,
+    understated: bool = False,
+) -> Run:
     """A run with the verdicts on its past forecasts, each of which is for so many `days`."""
     finite = es if es is not None and np.isfinite(es.to_numpy()).all() else None
     if finite is not es:
         warn("ES is not backtested, because it is sometimes infinite.", UndefinedTestWarning)
     tests = pd.DataFrame(verdict(held.y, q, finite, days, summed=plan.method == OWN))
     word = overall(tests)
-    if held.doubtful:
-        tests.loc[tests["verdict"] == SUPPORTED, ["verdict", "reason"]] = WITHHELD, "doubtful data"
+    if held.doubtful or understated:  # what the backtest's days do not show
+        instead = (WITHHELD, "doubtful data") if held.doubtful else (DOUBTED, UNDERSTATED)
+        tests.loc[tests["verdict"] == SUPPORTED, ["verdict", "reason"]] = instead
+        word = instead[0] if word == SUPPORTED else word
     if plan.command == "backtest":
         parts = [tests[["days"]]]
         if days == 1:
@@ -192,10 +224,11 @@ def _tested(plan: Plan, held: Position, risk: pd.DataFrame, q: Any, es: Any, day
             parts += [qgarch.backtest(held.y, q), light.add_prefix("basel_")]
             parts += [] if finite is None else [qgarch.backtest_shortfall(held.y, q, es)]
         else:
-            parts.append(tests["exceedances"].to_frame("hits"))
+            beyond = tests["exceedances"]  # as in `backtest`, hits are the returns below a quantile
+            parts.append(beyond.where(tests.index < 0.5, tests["days"] - beyond).to_frame("hits"))
         tests = pd.concat([*parts, tests], axis=1)
         tests["tail"] = np.where(tests.index < 0.5, "lower", "upper")
-    tests["overall"] = WITHHELD if held.doubtful and word == SUPPORTED else word
+    tests["overall"] = word
     return Run(risk, tests.loc[:, ~tests.columns.duplicated()].rename_axis("level"), q, es)
 
 

@@ -1,7 +1,7 @@
 """The report as an object, which shows, draws and saves itself."""
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache, partial
 from importlib import import_module
@@ -13,7 +13,7 @@ import pandas as pd
 
 from .._support.checks import as_choice
 from .._support.choices import OWN
-from ..errors import InputError, QGarchWarning, warn
+from ..errors import InputError, QGarchWarning, UnderstatedRiskWarning, warn
 from ..holdings import hold
 from ..holdings._stated import Stated
 from ._findings import RIVAL, Plan, find
@@ -46,7 +46,8 @@ class Report:
         self.warnings: list[Warning] = []
         self._spell, self._inputs = spell, inputs_of(prices, options.get("holdings"))
         with self._collecting():
-            held = hold(prices, position, Stated.of({**options, "horizon": plan.horizon}))
+            stated = Stated.of({**options, "horizon": plan.horizon}, plan.ranged)
+            held = hold(prices, position, stated)
             for notes in held.opening, held.notes, held.faults:
                 notes[:] = filter(None, map(spell, notes))
             self._found = find(plan, held)
@@ -63,7 +64,10 @@ class Report:
             *self.warnings,
             *(each.category(self._spell(each.message)) for each in caught or ()),
         ]
-        self.warnings = list({str(each): each for each in found}.values())
+        kept: dict[object, Warning] = {}
+        for each in found:  # a record that is too small is said once, not at each horizon
+            kept.setdefault(type(each) is UnderstatedRiskWarning or str(each), each)
+        self.warnings = list(kept.values())
 
     @property
     def table(self) -> pd.DataFrame:
@@ -102,13 +106,13 @@ class Report:
         """At each horizon, the past spells in which a portfolio would have lost most."""
         return worst_days(self._found)
 
-    def compare(self, methods: Sequence[str] = (RIVAL,)) -> "Report":
-        """Add other methods' forecasts and backtests to `table`, and GJR's to the text too."""
+    def compare(self) -> "Report":
+        """Add the rival's forecasts and backtests, as ``compare=True`` does."""
         found = self._found
         if found.plan.method == OWN:
             raise InputError("Your own VaR is judged alone. Leave out compare.")
         with self._collecting():
-            for method in (each for each in methods if each not in found.runs[1]):
+            for method in (each for each in found.plan.rivals if each not in found.runs[1]):
                 try:
                     found.add(method)
                 except InputError as error:

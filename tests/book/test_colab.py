@@ -75,7 +75,7 @@ def test_elsewhere_the_cell_does_nothing(published, tmp_path):
 def test_a_published_copy_fetches_the_library_and_the_results(published, tmp_path):
     printed = run(IN_COLAB + first_code(published) + USE, tmp_path)
     assert printed.split() == [str(tmp_path / "qgarch-book/qgarch/__init__.py"), "qr"]
-    assert (tmp_path / "installed/bin/qgarch").exists()
+    assert any(tmp_path.glob("installed/*/qgarch*"))
 
 
 def test_any_other_copy_asks_for_the_address_once(book, tmp_path):

@@ -44,8 +44,8 @@ def address(tmp_path_factory):
 def wait_for_url(server, home):
     for _ in range(600):
         assert server.poll() is None, "JupyterLab stopped."
-        with suppress(FileNotFoundError, json.JSONDecodeError):
-            return json.loads((home / f"jpserver-{server.pid}.json").read_text())["url"]
+        with suppress(StopIteration, json.JSONDecodeError):
+            return json.loads(next(home.glob("jpserver-*.json")).read_text())["url"]
         time.sleep(0.2)
     pytest.fail("JupyterLab did not start.")
 

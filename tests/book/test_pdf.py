@@ -35,9 +35,9 @@ def test_each_page_of_the_site_starts_where_the_contents_say(book, starts):
 
 
 def test_the_book_does_not_grow(book, starts):
-    """The course runs from the cover to the end of the S&P 500 study. `make page` counts a page."""
-    _, course = starts[PAGES[PAGES.index("notebooks/11_sp500_study") + 1]]
-    assert course < 250
+    """The course runs from the cover to the end of its last chapter. `make page` counts a page."""
+    _, course = starts[PAGES[PAGES.index("notebooks/21_one_scale") + 1]]
+    assert course < 200
     assert len(book.pages) <= 371
 
 

@@ -12,13 +12,14 @@ import pandas as pd
 import pytest
 
 import qgarch
-from qgarch.cli import _arguments, _forecasts, _loading, _page
+from qgarch._support.choices import CHOICES
 from qgarch.methods import METHODS
+from qgarch.reporting import _figures, _report
 
 pytestmark = pytest.mark.usefixtures("quiet")
 
 
-@pytest.mark.parametrize("name", _arguments.EXAMPLES)
+@pytest.mark.parametrize("name", CHOICES["example"])
 def test_each_example(run, name):
     assert f"not for trading: {name}" in run(f"forecast --example {name} --window 300")[1]
 
@@ -50,7 +51,7 @@ def test_forecast_states_losses_as_positive(run, saved, y, method, estimator):
         100 * (np.exp(high.forecast() / 100) - 1),
     )
     assert f"probability 5%, a long position's loss exceeds {long:.2f}%" in out
-    assert f"99% short {method.upper()} {short:.2f}%" in out and "give the level 0.01 (1%)" in out
+    assert f"99% short {short:.2f}%" in out and "give the level 0.01 (1%)" in out
     assert "an ES depends on which other levels" in out and saved()["format_version"] == 1
     assert [row["tail"] for row in saved()["next_day"]] == ["lower", "upper"]
     assert err.splitlines() == [f"qgarch: warning: {text}" for text in saved()["warnings"]]
@@ -110,7 +111,7 @@ def test_standard_input_without_dates_or_unit(run, saved, y, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
     _, out, _ = run("forecast - --levels 0.05 --json out.json")
     assert f"exceeds {-qgarch.fit_cqr(y, 0.05).forecast() / 100:.4f}," in out
-    assert "file's own unit" in out and "var_share" not in saved()["next_day"][0]
+    assert "data's own unit" in out and "var_share" not in saved()["next_day"][0]
 
 
 @pytest.mark.parametrize(
@@ -123,6 +124,14 @@ def test_standard_input_without_dates_or_unit(run, saved, y, monkeypatch):
         ("fit prices.csv --levels 99", "a long position is 0.01 (1%)"),
         ("fit prices.csv --position 0", "not an amount"),
         ("fit prices.csv --position 1,5", "not an amount"),
+        ("fit prices.csv --column A --column B", "--column is given twice"),
+        ("fit prices.csv --levels 1% --levels 5%", "--levels is given twice"),
+        ("fit prices.csv --position 1 --position 2", "--position is given twice"),
+        ("fit prices.csv --position A=1 --position A=2", "--position is given twice"),
+        ("fit prices.csv --position 1 --quantity 2", "in one way"),
+        ("fit prices.csv link.csv", "--position NAME=AMOUNT"),
+        ("fit prices.csv --unit percent", "--kind returns"),
+        ("backtest prices.csv --horizon 10", "needs --var-column"),
         ("fit prices.csv --where TICKER", "a heading and a value"),
         ("fit prices.csv --method pooled", "invalid choice"),
         ("fit prices.csv --levels 0.05 5%", "each level once"),
@@ -155,7 +164,7 @@ def test_a_failure_while_saving_changes_no_file(run, monkeypatch, failure):
         raise failure
 
     Path("old.csv").write_text("old")
-    monkeypatch.setattr(_page, "figure", fail)
+    monkeypatch.setattr(_figures, "saved", fail)
     status, _, err = run("forecast prices.csv --csv old.csv --figure new.png")
     assert status != 0 and len(err.splitlines()) == 1
     assert Path("old.csv").read_text() == "old"
@@ -176,12 +185,12 @@ def test_a_failure_while_saving_changes_no_file(run, monkeypatch, failure):
     ],
 )
 def test_only_our_own_warnings_are_shown_and_without_python(run, monkeypatch, message, shown):
-    def load(*args, **options):
+    def hold(*args, real=_report.hold):
         np.log(np.zeros(1))
         warnings.warn(message, qgarch.DataWarning, stacklevel=1)
-        return replace(_loading.load(*args, **options), notes=[message])
+        return replace(real(*args), notes=[message])
 
-    monkeypatch.setattr(_forecasts, "load", load)
+    monkeypatch.setattr(_report, "hold", hold)
     _, out, err = run("forecast prices.csv --method historical")
     assert err == f"qgarch: warning: {shown}\n" and f"---- {shown} How to read" in out
 

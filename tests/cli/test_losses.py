@@ -9,7 +9,7 @@ import pytest
 from scipy.integrate import quad
 from scipy.stats import norm, t
 
-from qgarch.cli._forecasts import mean_share_lost
+from qgarch.holdings._position import mean_share_lost
 
 OWN = "backtest bank.csv --var-column var99"
 
@@ -71,7 +71,7 @@ def test_returns_as_written_are_not_converted(run, saved, y):
     row = saved()["next_day"][0]
     assert [row["var_share"], row["es_amount"]] == pytest.approx([row["var"], 2 * row["es"]])
     y.rename("return").to_csv("bare.csv")
-    assert "does not show its unit" in run("forecast bare.csv --position 200")[2]
+    assert "Pass --unit percent" in run("forecast bare.csv --position 200")[2]
 
 
 @pytest.mark.parametrize(("unit", "shown"), [(1e6, r"\d,\d\d0,000,"), (1e-6, r"0\.00000\d{3},")])
@@ -121,7 +121,7 @@ def test_a_banks_own_var_is_judged_in_the_tail_it_is_for(run, saved, bank, optio
     assert row["ratio"] == pytest.approx((side * bank["ret"] / bank["es99"])[hits].mean())
     level = "1% long" if side < 0 else "99% short"
     assert f"at {level} is red: {hits[-250:].sum()} hits in the last 250 days" in out
-    assert "do not rely on them" in out and row["tail"] == ("lower" if side < 0 else "upper")
+    assert "do not rely on these" in out and row["tail"] == ("lower" if side < 0 else "upper")
     np.testing.assert_allclose(pd.read_csv("d.csv").iloc[:, 2], side * bank["var99"])
 
 

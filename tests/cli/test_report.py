@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import qgarch
-from qgarch.cli import _forecasts
-from qgarch.cli._verdicts import judge
 from qgarch.methods import METHODS, RECOMMENDED
+from qgarch.reporting import _findings
+from qgarch.verdicts import FAULTS
 from tools import browser
 
 QUICK = "--levels 5% --refit-every 200"
@@ -44,8 +44,9 @@ def test_the_numbers_are_the_librarys(run, saved, prices):
             past[method] = qgarch.backtest(y, q, horizon=horizon).iloc[0]
             assert row["uc_pvalue"] == pytest.approx(past[method]["uc_pvalue"])
         assert f"loss exceeds {table.loc[horizon, RECOMMENDED]['var_share']:#.3g}%" in text
-        assert ("These periods overlap" in text) == (horizon == 10)
-        assert "the right number of hits proves nothing" in text
+        assert ("Its periods overlap" in text) == (horizon == 10)
+        assert f"Verdict: {table.loc[horizon, RECOMMENDED]['overall']}." in text
+    assert "the right number of hits proves nothing" in out
     assert "The day after 2018-12-31" in out and saved()["settings"]["range"]
     assert saved()["next_day"][0]["var"] == pytest.approx(table.loc[1, RECOMMENDED]["var"])
 
@@ -54,7 +55,7 @@ def test_the_comparison_with_gjr_is_the_right_way_round(run, prices):
     out = run("report ohlc.csv --levels 25% --refit-every 200 --method ewma")[1]
     y = qgarch.log_returns(prices["close"])
     assert "proves nothing" not in out  # this method has no feedback
-    for horizon, text in zip((1, 10), out.split("The 10 days after"), strict=True):
+    for horizon, text in zip((1, 10), out.split("GJR over 10 days"), strict=True):
         ours, rival = (
             qgarch.rolling_forecast(y, 0.25, 334, method, 200, expanding=True, horizon=horizon)
             for method in ("ewma", "gjr-skewt")
@@ -65,33 +66,55 @@ def test_the_comparison_with_gjr_is_the_right_way_round(run, prices):
         assert ("could be luck" in text) == (test["pvalue"] > 0.05)
 
 
-def test_each_verdict_is_worded_with_the_worst_first(run, prices, monkeypatch):
-    verdicts = ["supported", "too little data", "rejected", "in doubt", "supported"]
-    reasons = ["", "too few days to judge", "too few hits, clustered hits", "ES too small", ""]
-    monkeypatch.setattr(
-        _forecasts, "judge", lambda *given: judge(*given).assign(verdict=verdicts, reason=reasons)
-    )
-    out = run("backtest ohlc.csv --method ewma --levels 1% 2% 3% 4% 5%")[1]
-    assert (
-        "The backtest rejects the forecasts at 3%: do not rely on them. It casts some doubt on "
-        "those at 4%. It supports those at 1% and 5%. It is too short to judge those at 2%."
-    ) in out
-    assert "rejected: too few hits 4% long" in out and "The light ignores too few hits" in out
+def test_one_verdict_leads_and_each_fault_is_explained(run, prices, monkeypatch):
+    verdicts = ["supported", "in doubt", "rejected"]
+    reasons = ["", "clustered hits", "too few hits, clustered hits"]
+
+    def planted(*given, **options):
+        return qgarch.verdict(*given, **options).assign(verdict=verdicts, reason=reasons)
+
+    monkeypatch.setattr(_findings, "verdict", planted)
+    out = run("backtest ohlc.csv --method ewma --levels 1% 2% 3%")[1]
+    assert out.count("Verdict:") == 1 and "Verdict: rejected." in out
+    assert f"At 2%, 3%: clustered hits. {FAULTS['clustered hits']}" in out
+    assert "At 3%: too few hits." in out and "The light ignores too few hits" in out
+
+
+def test_the_answer_is_printed_before_the_rival_starts(run, prices, capsys, monkeypatch):
+    add, printed = _findings.Findings.add, {}
+
+    def watched(self, method):
+        printed[method] = capsys.readouterr().out
+        add(self, method)
+
+    monkeypatch.setattr(_findings.Findings, "add", watched)
+    rest = run(f"report ohlc.csv {QUICK} --horizon 1")[1]
+    assert "loss exceeds" in printed["gjr-skewt"] and "Verdict:" in printed["gjr-skewt"]
+    assert rest.startswith("A second opinion")
+    printed.clear()
+    run(f"report ohlc.csv {QUICK} --no-compare")
+    assert list(printed) == ["pooled"]
 
 
 def test_a_split_or_a_crash_gets_both_answers_and_no_support(run, saved, prices, monkeypatch):
-    monkeypatch.setattr(_forecasts, "judge", lambda *x: judge(*x).assign(verdict="supported"))
+    def passed(*given, **options):
+        return qgarch.verdict(*given, **options).assign(verdict="supported")
+
+    monkeypatch.setattr(_findings, "verdict", passed)
+    monkeypatch.setattr(_findings, "overall", lambda _: "supported")
     closes = prices["close"].rename("Close")
     closes.mask(closes.index >= "2017-06-01", closes / 2).to_csv("split.csv")
     out = run(f"report split.csv {QUICK} --horizon 1 --method band --json out.json")[1]
     y = qgarch.log_returns(closes).drop("2017-06-01")
     (row,), without = saved()["next_day"], qgarch.forecast(y, 0.05, "band").iloc[0]
     assert row["var_without"] == pytest.approx(without["var"], rel=1e-3) != row["var"]
-    top = out.split("level method")[0]
-    assert top.startswith("Read this first") and "2017-06-01" in top
+    top = out.split("level VaR")[0]
+    assert "2017-06-01" in top.split("The day after")[0]
     for case, name in [("was real", "var_share"), ("is left out", "var_share_without")]:
         assert f"{case}: with probability 5%, a long position's loss exceeds {row[name]:.2f}" in top
-    assert {row["verdict"] for row in saved()["results"]} == {"withheld"}
+    assert {row[key] for row in saved()["results"] for key in ("verdict", "overall")} == {
+        "withheld"
+    }
     assert "cannot vouch" in top and "support" not in out
 
 
@@ -102,7 +125,7 @@ def test_frozen_rows_are_left_out_and_the_top_says_so(run, saved, y):
     out = run("forecast frozen.csv --method ewma --json out.json")[1]
     expected = qgarch.forecast(y[:-25], 0.01, "ewma")["var"].item()
     assert saved()["next_day"][0]["var"] == pytest.approx(expected)
-    assert out.startswith("Read this first") and f"The day after {closes.index[-26]}" in out
+    assert 0 < out.index("frozen from") < out.index(f"The day after {closes.index[-26]}")
     run("forecast frozen.csv --method ewma --keep-faults --json out.json")
     assert saved()["next_day"][0]["var"] < 0.6 * expected
 
@@ -127,7 +150,7 @@ def test_crsps_returns_take_the_range_beside_them(run, prices, monkeypatch):
     text = crsp.assign(RET=crsp.PRC.pct_change())[1:].to_csv()
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
     out = run(f"report - {QUICK} --horizon 1")[1]
-    assert "'RET'" in out and "Used the range" in out and "file's own" in out
+    assert "'RET'" in out and "Used the range" in out and "data's own" in out
 
 
 def test_short_monthly_and_undated_files(run, y):
@@ -172,8 +195,8 @@ def test_the_page_in_a_browser(run, prices):
         assert page.locator("script, b").count() == 0
         assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True, True]
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
-        assert "2018-03-01" in page.inner_text("aside") and "Used the range" in page.inner_text(
+        assert "2018-03-01" in page.inner_text(".warnings") and "Used the range" in page.inner_text(
             "main"
         )
-        assert " ".join(page.locator("tr.ours").first.locator("td").all_text_contents()) in out
+        assert " ".join(page.locator("tbody tr").first.locator("td").all_text_contents()) in out
         assert faults == [] and [url for url in requests if url[:5] != "data:"] == [page.url]

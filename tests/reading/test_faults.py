@@ -2,15 +2,14 @@
 
 import io
 import warnings
-from argparse import Namespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from qgarch import DataWarning, InputError, log_returns, read_ohlc, read_prices, read_returns
-from qgarch.cli._arguments import READING
-from qgarch.cli._loading import load
+from qgarch.holdings import hold
+from qgarch.holdings._stated import Stated
 from qgarch.returns import find_faults
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -39,14 +38,12 @@ def same(found, expected):
 
 @pytest.fixture
 def loaded(tmp_path):
-    """What a command works on, given a table or its text, and the command's options."""
+    """What a report works on, given a table or its text, and the report's options."""
 
     def loaded(table, **options):
         path = tmp_path / "prices.csv"
         path.write_text(table if isinstance(table, str) else table.to_csv())
-        unset = dict.fromkeys([*READING, "example", "start", "end", "var_column", "es_column"])
-        unset |= {"skip_negative": False, "keep_faults": False}
-        return load(Namespace(file=str(path), **unset | options), with_range=True)
+        return hold(path, None, Stated.of(options))
 
     return loaded
 
@@ -248,14 +245,14 @@ def test_a_files_own_forecasts_are_positive_losses_in_the_returns_unit(loaded, u
 
 
 def test_forecasts_beside_prices_meet_simple_returns(loaded):
-    data = loaded(closes().to_frame().assign(var99=VAR), var_column="var99")
+    data = loaded(closes().to_frame().assign(var99=VAR), var_column="var99", var_unit="percent")
     same(data.y, 100 * closes().pct_change()[1:])
     assert not data.logs and data.es is None
 
 
 @pytest.mark.parametrize(
     ("var", "name", "words"),
-    [(9e4 * VAR, "v", "one unit"), (np.nan, "v", "No row"), (VAR, "w", "no column 'w'")],
+    [(9e4 * VAR, "v", "in doubt.*var_unit"), (np.nan, "v", "No row"), (VAR, "w", "no column 'w'")],
 )
 def test_unusable_forecasts_are_refused(loaded, var, name, words):
     with pytest.raises(InputError, match=words):
