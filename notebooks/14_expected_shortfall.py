@@ -49,7 +49,7 @@ axes[0].set(ylabel="density")
 plt.show()
 
 # %% [markdown]
-# A day in the shaded tail is equally likely to be at any level $u$ between 0 and $\tau$. So its mean is the average of the quantiles at those levels:
+# A return in the shaded tail is the quantile at some level $u$, which is equally likely to lie anywhere between 0 and $\tau$. So the tail's mean is the average of the quantiles at those levels:
 #
 # $$
 # \begin{aligned}
@@ -69,7 +69,7 @@ plt.show()
 # 3. **Positive homogeneity.** Risk grows with the stake: $R(cX) = c \, R(X)$ for $c \ge 0$.
 # 4. **Subadditivity.** Merging creates no risk: $R(X + Y) \le R(X) + R(Y)$.
 #
-# VaR obeys the first three, but can break the last: [two loans can each have a VaR of zero, and together a large one](17_ten_days.ipynb#why-vars-do-not-add). ES obeys all four. For the last, note that it is the largest mean loss over any event of probability $\tau$. The event that is worst for $X + Y$ need not be the worst for $X$ or for $Y$, so on it each part loses at most its own ES.
+# VaR obeys the first three, but can break the last: two loans can each have a VaR of zero, and together a large one, as {numref}`ex-shortfall-loans` shows. ES obeys all four. To see why it is subadditive, note that ES is the largest mean loss over any event of probability $\tau$. Take the event that is worst for $X + Y$. On it, the mean loss of $X$ is at most the ES of $X$, and likewise for $Y$. Adding the two gives the axiom.
 #
 # ## From CQR: a formula
 #
@@ -130,9 +130,9 @@ print(f"lambda {lam:.2f}, shortfall {from_cqr:.2f}")
 #
 # ## From QR: a sum
 #
-# [QR](05_quantile_regression.ipynb) assumes no shape, so we fit several levels beyond $\tau$ and add them up. But we cannot fit all the way to zero, since the data run out. The library stops at the level $u_0 = \min(10/n, \tau/2)$, beyond which lie about ten of the $n$ returns, or fewer in a short sample.
+# [QR](05_quantile_regression.ipynb) assumes no shape, so we fit several levels beyond $\tau$ and add them up. But we cannot fit all the way to zero, since the data run out. The library stops at the level $u_0 = \min(10/n, \tau/2)$. About ten of the $n$ returns lie beyond it, or fewer in a short sample.
 #
-# That leaves the **far tail**, beyond $u_0$. We take its mean to be some multiple $m$ of the quantile at $u_0$, and use the multiple that held in the sample. The mean beyond a quantile is the quantile itself, plus the expected overshoot divided by the chance $u_0$ of overshooting. Summing over the days with their [self-weights](../book/glossary.md#self-weights) $w_t$ gives
+# That leaves the **far tail**, beyond $u_0$. We take its mean to be some multiple $m$ of the quantile at $u_0$, and use the multiple that held in the sample. Call $\min(y_t - q_t, 0)$ the overshoot, which is zero on most days. The mean beyond a quantile is the quantile itself, plus the expected overshoot divided by the chance $u_0$ of one. We sum the overshoots and the quantiles over the days, with their [self-weights](../book/glossary.md#self-weights) $w_t$, and take the ratio:
 #
 # $$
 # m = 1 + \frac{\sum_t w_t \min\big(y_t - \hat q_t(u_0),\, 0\big)}{u_0 \sum_t w_t \, \hat q_t(u_0)}.
@@ -183,7 +183,7 @@ errors = pd.DataFrame(errors)
 fig, ax = plt.subplots(figsize=(7.2, 2.5))
 for row, ((_, name), error) in enumerate(errors.items()):
     heights = row + np.linspace(-0.2, 0.2, len(error))
-    ax.plot(error, heights, ".", color="C1" if name == "QR" else "C0", alpha=0.7)
+    ax.plot(error, heights, ".", color="C0" if name == "QR" else "C1", alpha=0.7)
     ax.vlines(error.mean(), row - 0.35, row + 0.35, color="black")
 ax.axvline(0, color=qgarch.plots.GREY, linewidth=1, zorder=1)
 ax.set_yticks(range(4), [f"{name}, {words}" for words, name in errors])
@@ -201,55 +201,18 @@ assert biased.tolist() == [False, True, False, True]
 # %% [markdown]
 # QR shows no bias in either setting. CQR understates the risk, by 3% where its model is exact and by 5% in the V-shaped setting. Even with 4000 days, the errors of either method have a standard deviation of about a tenth.
 #
-# ## Several levels at once
-#
-# Shortfalls at two levels $a < b$ are tied together. By {eq}`eq-shortfall`, the returns that fall between the two quantiles have the mean
-#
-# $$
-# \frac{b \, e_t(b) - a \, e_t(a)}{b - a},
-# $$ (eq-shortfall-between)
-#
-# and that mean must lie between the two quantiles. Separate fits know nothing of each other, and can break this rule. Here are two, at 2.5% and 5%, on the last 1000 days of the S&P 500.
-
-# %%
-recent = qgarch.datasets.sp500()[-1000:]
-a, b = 0.025, 0.05
-outer, inner = qgarch.fit_cqr(recent, a), qgarch.fit_cqr(recent, b)
-between = (b * inner.expected_shortfall() - a * outer.expected_shortfall()) / (b - a)
-print(f"quantiles {outer.forecast():.2f} and {inner.forecast():.2f}")
-print(f"implied mean between them {between:.2f}")
-
-# %% [markdown]
-# No distribution has these numbers. So when you ask `forecast` or `rolling_shortfall` for several levels, the library makes the shortfalls agree. The outermost level keeps its own. Each further level averages that one with the stretch of tail in between, drawn as a smooth curve from one quantile to the other.
-#
-# The quantiles do not move. But **QR's and CQR's ES depend on which other levels you ask for**. {numref}`tab-shortfall-levels` measures by how much.
-
-# %% tags=["hide-input"] mystnb={"table": {"caption": "How far ES at 5% moves when 1% and 2.5% are asked for too, in percent of its value alone, over 46 windows of 1000 days of the S&P 500.", "name": "tab-shortfall-levels"}}
-history = qgarch.datasets.sp500("2000-02-22", "2021-12-30")
-windows = [history[first : first + 1000] for first in range(0, 4501, 100)]
-
-
-def change(window, method):
-    with warnings.catch_warnings(action="ignore", category=qgarch.QGarchWarning):
-        alone = qgarch.forecast(window, 0.05, method)
-        together = qgarch.forecast(window, [0.01, 0.025, 0.05], method)
-    return 100 * abs(together["es"][0.05] / alone["es"][0.05] - 1)
-
-
-changes = pd.DataFrame({m.upper(): [change(w, m) for w in windows] for m in ("qr", "cqr")})
-changes.agg(["median", "max"]).T.rename(columns={"max": "largest"}).round().astype(int)
+# Both methods fit each level separately, so the shortfalls at two levels can contradict each other. If you ask for several, [`rolling_shortfall`](../book/api.md) makes them agree, and that can move one by as much as a quarter.
 
 # %% tags=["remove-cell"]
-both = qgarch.forecast(recent, [a, b], method="cqr")
-mended = (a * both["es"][a] - b * both["es"][b]) / (b - a)
-assert between < outer.forecast() < mended < inner.forecast()
-assert np.allclose(both["quantile"], [outer.forecast(), inner.forecast()])
-assert np.isclose(-both["es"][a], outer.expected_shortfall())
-assert len(windows) == 46 and 22 < changes["CQR"].max() < 27
+history = qgarch.datasets.sp500("2000-02-22", "2021-12-30")
+with warnings.catch_warnings(action="ignore", category=qgarch.QGarchWarning):
+    alone, together = (
+        np.array([qgarch.forecast(history[t : t + 1000], taus, "cqr")["es"][0.05] for t in range(0, 4501, 100)])
+        for taus in (0.05, [0.01, 0.025, 0.05])
+    )
+assert 0.22 < abs(together / alone - 1).max() < 0.27
 
 # %% [markdown]
-# For CQR the change can reach a quarter. The cleaner cure is one curve for the whole tail, as in [our own methods](16_range_and_pooling.ipynb).
-#
 # ## Judging forecasts
 #
 # `rolling_shortfall` forecasts both numbers for each day, from the 1000 days before it. We run CQR on the S&P 500 from 2006 to 2021, refitting every 20 days, both in its plain form and [with leverage](13_richer_dynamics.ipynb). {numref}`fig-shortfall-crisis` shows part of the second run.
@@ -276,7 +239,7 @@ plt.show()
 #
 # Each dot is an [exceedance](../book/glossary.md#exceedance), a day with $y_t < q_t$. If the forecasts are right, $y_t / e_t$ averages 1 over the exceedances. Dividing by $e_t$ puts calm and wild days on one scale. Following [McNeil and Frey (2000)](../book/bibliography.md#mcneil2000), we test that mean. We use a one-sided $t$ test, since the danger is an ES that is too small.
 #
-# The test assumes that the quantiles are right, so [backtest those](06_backtesting.ipynb) too. A year holds only about six exceedances, so a pass is weak evidence.
+# The test assumes that the quantiles are right, so [backtest those](06_backtesting.ipynb) too, or let `qgarch.verdict(y, q, es)` test both. A year holds only about six exceedances, so a pass is weak evidence.
 #
 # ### A score
 #
@@ -289,7 +252,7 @@ plt.show()
 # \end{aligned}
 # $$ (eq-fz-score)
 #
-# The first two terms charge for overshoots and for the quantile, in units of the shortfall. A huge shortfall would make them small, and the logarithm charges for that. Lower is better. The score's size means nothing, as it shifts with the units of $y$: only differences between methods count.
+# Lower is better. The first term charges for returns beyond the quantile, and the second for a quantile far from zero, both in units of the shortfall. A forecaster could shrink both by naming a huge shortfall, and the logarithm charges for that. The score shifts with the units of $y$, so only differences between methods mean anything.
 #
 # We compute the test and the score at 2.5%, and check them against `backtest_shortfall`.
 
@@ -330,7 +293,7 @@ assert (table["fz_score"]["with leverage"] < table["fz_score"]["plain"]).all()
 #
 # Supervisors check a bank's model more simply, by counting the exceedances of its 1% VaR in the last 250 days ([Basel Committee, 1996](../book/bibliography.md#basel1996)). For a correct model the count $X$ is binomial, with mean 2.5. The [traffic light](../book/glossary.md#traffic-light) turns **yellow** at a count $x$ for which $P(X \le x)$ reaches 95%, and **red** where it reaches 99.99%. So up to 4 is green, 5 to 9 is yellow, and 10 or more is red. Outside the green zone, the bank must hold more capital.
 #
-# `traffic_light` grades the latest 250 forecasts. Here is the verdict on CQR with leverage at the end of 2021, and {numref}`fig-traffic-light` has the verdict at the end of each year.
+# `traffic_light` grades the latest 250 forecasts. Here is the grade of CQR with leverage at the end of 2021, and {numref}`fig-traffic-light` has its grade at the end of each year.
 
 # %%
 light = qgarch.traffic_light(sp500, q).loc[0.01]
@@ -364,7 +327,6 @@ assert q.loc["2008", 0.01].mean() < 1.8 * q.loc["2007", 0.01].mean()
 #
 # - ES is the average of the quantiles beyond VaR. Unlike VaR, it is coherent.
 # - CQR gives it by a formula that extrapolates the tail's shape. QR gives it by a sum, with the far tail taken from the sample.
-# - Separate fits at several levels can give shortfalls that no distribution has. Ask for the levels together, and the library makes them agree.
 # - ES can be tested and scored only together with its quantile.
 # - On the S&P 500, plain CQR's ES passes its test at 1% and 2.5%. With leverage it scores better, but is too small at both.
 #
@@ -374,30 +336,68 @@ assert q.loc["2008", 0.01].mean() < 1.8 * q.loc["2007", 0.01].mean()
 #
 # ## Exercises
 #
-# :::{exercise}
-# :label: ex-shortfall-basel
-# Why 2.5%? Compare ES at 2.5% with the quantile at 1% for Tukey-lambda shapes from nearly normal ($\lambda = 0.14$) to very heavy. What happens as $\lambda$ nears $-1$?
+# :::{exercise} Pencil, easy: two loans
+# :label: ex-shortfall-loans
+# Two independent loans of 100 are each lost in full with probability 4%. Find the 5% VaR and ES of one loan, and of the two together. Take ES to be the mean loss in the worst 5% of outcomes.
 # :::
 #
-# :::{solution-start} ex-shortfall-basel
+# :::{solution} ex-shortfall-loans
 # :class: dropdown
+# One loan defaults less than 5% of the time, so its VaR is 0, and its ES is $100 \times 4 / 5 = 80$. At least one of the two defaults with probability $1 - 0.96^2 = 7.84\%$, and both do with probability 0.16%. So their VaR is 100, which exceeds $0 + 0$. Their ES is $(200 \times 0.16 + 100 \times 4.84) / 5 = 103.2$, well below $80 + 80$.
 # :::
-
-# %%
-shapes = np.array([0.14, -0.2, -0.5, -0.9, -0.99])
-ratios = tukey_shortfall(0.025, shapes) / qgarch.tukey_quantile(0.01, shapes)
-for shape, ratio in zip(shapes, ratios, strict=True):
-    print(f"lambda {shape:5.2f}: ES is {ratio:5.2f} times the 1% quantile")
 
 # %% tags=["remove-cell"]
-assert abs(ratios[0] - 1) < 0.01 and (np.diff(ratios) > 0).all()
+one_loan = np.repeat([100, 0], [4, 96])  # a hundred equally likely outcomes
+two_loans = np.add.outer(one_loan, one_loan).ravel()
+worst = [np.sort(each)[-len(each) // 20 :] for each in (one_loan, two_loans)]
+assert [each.min() for each in worst] == [0, 100] and (two_loans > 0).mean() == 0.0784
+assert np.allclose([each.mean() for each in worst], [80, 103.2])
 
 # %% [markdown]
-# For normal returns the two are almost equal, so the change of rule costs nothing. It bites only when tails are heavy. As $\lambda$ nears $-1$, the factor $\lambda + 1$ in {eq}`eq-shortfall-cqr` sends ES to infinity while every quantile stays finite.
-#
-# :::{solution-end}
+# :::{exercise} Pencil, medium: why 2.5%?
+# :label: ex-shortfall-basel
+# Basel replaced the 1% VaR by the 2.5% ES. Find the ratio of the new figure to the old for standard normal returns, whose density $\phi$ is 0.05845 at the 2.5% quantile and whose 1% quantile is $-2.326$. Then find it for a Pareto tail, $q(u) = -c \, u^{-\xi}$ with $0 < \xi < 1$.
 # :::
 #
+# :::{solution} ex-shortfall-basel
+# :class: dropdown
+# Since $\phi'(z) = -z \phi(z)$, the normal has $e = \int_{-\infty}^q z \phi(z) \, dz / \tau = -\phi(q) / \tau = -2.338$. The ratio is 1.005. For the Pareto tail, {eq}`eq-shortfall` gives $e = -c \, \tau^{-\xi} / (1 - \xi)$, so the ratio is $0.4^\xi / (1 - \xi)$. That is 1.11 at $\xi = 1/3$, and grows without limit as $\xi$ nears 1. So the new rule costs almost nothing if returns are normal, and bites when tails are heavy.
+# :::
+
+# %% tags=["remove-cell"]
+normal, pareto = stats.norm(), stats.pareto(3)  # of losses
+tails = [law.expect(lb=law.isf(tau), conditional=True) / law.isf(0.01) for law in (normal, pareto)]
+assert round(tails[0], 3) == 1.005 and round(normal.pdf(normal.ppf(tau)), 5) == 0.05845
+assert np.isclose(tails[1], 0.4 ** (1 / 3) * 1.5) and round(tails[1], 2) == 1.11
+
+# %% [markdown]
+# :::{exercise} Pencil, hard: the truth has the lowest score
+# :label: ex-shortfall-truth
+# Let $y$ have a continuous, increasing distribution function $F$, and a true shortfall $e^* < 0$. Show that the expected score {eq}`eq-fz-score`, over all $q$ and all $e < 0$, is lowest at the true pair.
+# :::
+#
+# :::{solution} ex-shortfall-truth
+# :class: dropdown
+# Write $g(q) = q + E[\min(y - q, 0)] / \tau$. The expected score is then $g(q) / e + \log(-e) - 1$. As $e$ is negative, the best $q$ maximises $g$, whatever $e$ is. The slope $g'(q) = 1 - F(q) / \tau$ falls through zero at the true quantile, and there $g = q + (e^* - q) = e^*$. Now put $r = e^* / e > 0$. The expected score becomes $r - \log r - 1 + \log(-e^*)$, and $r - \log r$ is lowest at $r = 1$.
+# :::
+
+# %% tags=["remove-cell"]
+from scipy import optimize
+
+law = stats.t(4)
+sample = law.ppf((np.arange(100_000) + 0.5) / 100_000)
+
+
+def mean_score(pair):
+    q, e = pair
+    return np.mean((sample < q) * (sample - q) / (tau * e) + q / e + np.log(-e) - 1)
+
+
+best = optimize.minimize(mean_score, [-2, -3], method="Nelder-Mead")
+true_pair = [law.ppf(tau), law.expect(ub=law.ppf(tau), conditional=True)]
+assert np.allclose([*best.x, best.fun], [*true_pair, np.log(-true_pair[1])], rtol=2e-3)
+
+# %% [markdown]
 # :::{exercise}
 # :label: ex-shortfall-score
 # A bank could pass the one-sided test by inflating its ES. Multiply the forecasts with leverage by 0.8 and by 1.5, and see what the test and the score make of each at 2.5%.

@@ -189,7 +189,7 @@ def rank_score(values: Array, signal: Array, c: float = 1) -> float:
     """NaN if either never varies. A day with no signal takes the middle rank."""
     ranks = pd.Series(signal).rank()
     r = (ranks - ranks.mean()).fillna(0).to_numpy()
-    variance = c * values.var() * (r @ r)
+    variance = c * values.var() * (r @ r) if r.any() else 0
     return values @ r / np.sqrt(variance) if variance else np.nan
 
 
@@ -200,10 +200,11 @@ def rank_score(values: Array, signal: Array, c: float = 1) -> float:
 
 
 # %%
-def timing_scores(hits: Array, q: Array, recent_size: Array, overlap: int) -> list[float]:
+def timing_scores(hits: Array, q: Array, size: Array, overlap: int) -> list[float]:
+    """In the lower tail. `size` is a fading mean of the earlier returns' sizes."""
     recent_hits = pd.Series(hits).ewm(alpha=0.1).mean().shift(overlap).to_numpy()
     c = rows_per_toss(hits, overlap)
-    return [rank_score(hits, signal, c) for signal in (recent_hits, q / recent_size, q)]
+    return [rank_score(hits, signal, c) for signal in (recent_hits, q / size, q)]
 
 
 # %% [markdown]
@@ -217,9 +218,9 @@ def timing_scores(hits: Array, q: Array, recent_size: Array, overlap: int) -> li
 
 # %%
 def lookahead_score(y: Array, q: Array) -> float:
-    growth, size = pd.Series(abs(q[1:] / q[:-1])).rank().fillna(len(q) / 2), abs(y / q)
-    own, before = (rank_score(growth.to_numpy(), day) for day in (size[1:], size[:-1]))
-    return own - max(before, 0)
+    growth = pd.Series(abs(q[1:] / q[:-1])).rank().fillna(len(q) / 2).to_numpy(float)
+    size = abs(y / q)
+    return rank_score(growth, size[1:]) - max(rank_score(growth, size[:-1]), 0)
 
 
 # %% [markdown]

@@ -228,7 +228,7 @@ def _batch(request: Request, schedule: Schedule, refits: range) -> tuple[Array, 
         except InputError as error:
             raise InputError(f"In the window before {label(data.index[day])}: {error}") from None
         rows.append(request.forecast(fitted, past))
-        doubts.update(doubts_of(fitted, es=rows[-1][0, 1]))
+        doubts.update(doubts_of(fitted, es=rows[-1][0, 1], ahead=max(request.horizons) > 1))
         for later in range(day + 1, min(day + refits.step, len(data.index))):
             rows.append(request.forecast(fitted, data.window[schedule.before(later)]))
     return np.array(rows), doubts

@@ -31,25 +31,28 @@ Tests = dict[str, tuple[float, str]]  # by column: a p-value, and the fault if i
 
 # %%
 FAULTS = {
-    "too many hits": "Losses passed the VaR more often than it promises. Allow for larger losses.",
-    "twice the expected hits": "So few periods cannot rule out bad luck, but the VaR may be much "
-    "too small. Allow for larger losses until more data clear it.",
-    "too few hits": "The VaR was larger than it needed to be. That is safe, but ties up capital.",
-    "clustered hits": "One loss beyond the VaR made another more likely. Allow for more than the "
-    "VaR in the weeks after a hit.",
-    "VaR misses the risk": "Hits came when the VaR was small beside the recent returns. Allow for "
-    "more than the VaR when the market has just turned wild.",
-    "hits when VaR is low": "The VaR was passed more often when it was low than when it was high. "
-    "Allow for more when it is below its usual level.",
-    "hits when VaR is high": "The VaR rose in wild spells, but not far enough. Allow for more when "
-    "it is above its usual level.",
-    "ES too small": "Losses beyond the VaR were larger on average than the ES. Allow for more.",
-    "ES too large": "Losses beyond the VaR were smaller on average than the ES. That is cautious, "
-    "and may be right if these days lacked a rare, very large loss.",
-    "VaR has seen its own day": "The VaR moves with the return that it should forecast, so no pass "
-    "counts. If it is dated on the evening that made it, move it to the next day.",
-    "too few days to judge": "A wrong VaR could well have passed. Backtest more days, or judge the "
-    "method at a less extreme level.",
+    "too many hits": "Losses passed the VaR more often than it promises. Allow for "
+    "larger losses than it says.",
+    "twice the expected hits": "It could be bad luck, but the VaR may be much too "
+    "small. Allow for larger losses until more days clear it.",
+    "too few hits": "The VaR was larger than it needed to be. That is safe, but a "
+    "limit set by it ties up more capital than it must.",
+    "clustered hits": "One loss beyond the VaR made another more likely. Allow for "
+    "more than the VaR in the weeks after such a loss.",
+    "VaR misses the risk": "The VaR failed most when it was small beside the recent "
+    "returns. Allow for more when the market has just turned wild.",
+    "hits when VaR is low": "The VaR fell too far at times, and then failed more "
+    "often. Allow for more when it is below its usual level.",
+    "hits when VaR is high": "The VaR rose in wild spells, but not far enough. Allow "
+    "for more when it is above its usual level.",
+    "ES too small": "Losses beyond the VaR were larger on average than the ES. Expect "
+    "a bad day to cost more than it says.",
+    "ES too large": "Losses beyond the VaR averaged less than the ES. Keep it if you "
+    "fear a rare loss that these days did not include.",
+    "VaR has seen its own day": "It moves with the return that it should forecast. If "
+    "it is dated on the evening that made it, move it to the next day.",
+    "too few days to judge": "A wrong VaR could well have passed. Backtest more days, "
+    "or judge the method at a less extreme level.",
 }
 
 # %% [markdown]
@@ -59,16 +62,18 @@ FAULTS = {
 # is right. A mean above 1 gets a $t$ test. But overshoots are skewed, so most samples have a mean
 # below 1, and a $t$ test would often call a right ES too large. On that side we take each to be
 # gamma with shape 1/2, which has the variance of a $t(4)$ tail. Either p-value is then doubled.
+# Over $k$ days, [$c$ hits count as one](backtests.py#periods-longer-than-a-day).
 
 
 # %%
-def shortfall_test(y: Array, q: Array, es: Array, days: Array, c: float, horizon: int) -> Tests:
-    excess = ((es - y) / np.maximum(abs(q - es), 1e-12 * (y.std() or 1)))[y < q]  # overshoot - 1
+def es_test(y: Array, q: Array, es: Array, days: Array, c: float, k: int) -> Tests:
+    gap = np.maximum(abs(q - es), 1e-12 * (y.std() or 1))
+    excess = ((es - y) / gap)[y < q]  # each overshoot, less one
     if excess.sum() < 0:
         shape = len(excess) / c / 2
         pvalue, fault = gammainc(shape, shape * (1 + excess.mean())), "ES too large"
     else:
-        pvalue, fault = residual_test(excess, days[y < q], horizon), "ES too small"
+        pvalue, fault = residual_test(excess, days[y < q], k), "ES too small"
     return {"es_pvalue": (np.minimum(2 * pvalue, 1), fault)}
 
 
@@ -85,7 +90,8 @@ def shortfall_test(y: Array, q: Array, es: Array, days: Array, c: float, horizon
 # method, so it counts only below 0.0001, and then overrules the rest.
 
 # %%
-SUPPORTED, UNTESTED, DOUBTED, REJECTED = "supported", "too little data", "in doubt", "rejected"
+SUPPORTED, UNTESTED = "supported", "too little data"
+DOUBTED, REJECTED = "in doubt", "rejected"
 SIZE, FEWEST_HITS, LOOKAHEAD_SIZE = 0.05, 5, 1e-4
 
 
@@ -97,7 +103,8 @@ def decide(row: dict[str, Any], tests: Tests, levels: int) -> tuple[str, str]:
     """The verdict, and its reasons with the clearest first."""
     if row["lookahead_pvalue"] < LOOKAHEAD_SIZE:
         return REJECTED, "VaR has seen its own day"
-    faults = [fault for _, fault in sorted(test for test in tests.values() if test[0] < SIZE)]
+    failed = sorted(test for test in tests.values() if test[0] < SIZE)
+    faults = [fault for _, fault in failed]
     if twice_expected(row) and "too many hits" not in faults:
         faults.append("twice the expected hits")
     if faults:
@@ -110,8 +117,8 @@ def decide(row: dict[str, Any], tests: Tests, levels: int) -> tuple[str, str]:
 # ## All levels together
 #
 # Chance puts about one right level in six in doubt, so a table of several often holds a doubt. The
-# overall verdict divides 0.05 by the number of levels, and so doubts a right forecast no more often
-# than one level does. It gives support only if every level had enough data.
+# overall verdict divides 0.05 by the number of levels, and so doubts a right forecast about as
+# often as one level does. It gives support only if every level had enough data.
 
 
 # %%
@@ -196,7 +203,7 @@ def verdict(
         }
         if es is not None:
             e = side * es[level].to_numpy()
-            tests |= shortfall_test(x, v, e, days, rows_per_toss(hits, overlap), horizon)
+            tests |= es_test(x, v, e, days, rows_per_toss(hits, overlap), horizon)
         pvalues = pd.Series({name: pvalue for name, (pvalue, _) in tests.items()})
         row = {"days": len(x), "expected": expected, "exceedances": int(hits.sum())}
         row |= {**tails.loc[level], "check_loss": usual["check_loss"]}

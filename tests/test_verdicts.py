@@ -133,7 +133,8 @@ def test_overlapping_hits_count_for_less():
 def test_no_hit_at_all_is_judged_by_the_count():
     found = row(scores(), -10.0, -11.0)
     assert [found["verdict"], found["reason"]] == ["rejected", "too few hits"]
-    assert row(scores(90), -10.0, -11.0)["verdict"] == "too little data"
+    for days in (1, 90):
+        assert row(scores(days), -10.0, -11.0)["verdict"] == "too little data"
 
 
 def garch(seed, days=1000):
