@@ -60,19 +60,24 @@ def counted_on(present: pd.DataFrame, weights: pd.Series) -> pd.Index:
 # %% [markdown]
 # Tokyo closes before New York opens, so it answers New York's news on the next date. One day's
 # gains then understate how far the two move together. To detect that, we correlate each holding
-# with the rest of the portfolio a day earlier and a day later, in ranks so that no crash decides it. The
-# two correlations must differ by 0.1, and by 4.5 standard errors, since 500 holdings are 500 tests.
-
+# with the rest of the portfolio a day earlier and a day later, in ranks so that no crash decides.
+# A correlation counts if it exceeds 0.1 and differs from the other one by as much. With $N$
+# holdings it must also be $\sqrt{2 \log 200 N}$ standard errors from zero, which keeps the chance
+# of any false alarm under about 1%. European markets overlap New York's, and take years to show.
 
 # %%
+SLIGHT = 0.1
+
+
 def lateness(gains: pd.DataFrame) -> pd.Series:
     """1 if a holding follows the others by a day, -1 if it leads them, and otherwise 0."""
     rest = gains.rsub(gains.sum(axis=1), axis=0)
     own, others = (each.rank() - (len(gains) + 1) / 2 for each in (gains, rest))
-    follows, leads = ((own * others.shift(lag)).sum().abs() for lag in (1, -1))
-    excess = (follows - leads) / ((own**2).sum() * (others**2).sum()) ** 0.5
-    least = max(0.1, 4.5 / len(gains) ** 0.5)
-    return 1 * (excess > least) - 1 * (excess < -least)
+    spread = ((own**2).sum() * (others**2).sum()) ** 0.5
+    follows, leads = ((own * others.shift(lag)).sum() / spread for lag in (1, -1))
+    least = max(SLIGHT, np.sqrt(2 * np.log(200 * gains.shape[1]) / len(gains)))
+    late = 1 * (follows.abs() > least) - 1 * (leads.abs() > least)
+    return late.where((follows - leads).abs() > SLIGHT, 0)
 
 
 # %% [markdown]
@@ -87,7 +92,8 @@ def lateness(gains: pd.DataFrame) -> pd.Series:
 #
 # That overstates the range, but [the pooled method](pooled.py) rescales $x$ and uses only its
 # rises and falls. A holding with no range gets twice the size of its return, which has the same
-# mean in a Brownian motion. Where days are joined, their squared ranges add, as variances do.
+# mean in a Brownian motion. That helps even if no holding has a range, since many returns say
+# more about the day than their sum does. Where days are joined, their squared ranges add.
 
 
 # %%
@@ -212,16 +218,16 @@ def combine(
             "Check that the prices move, and that the long and short ones are not the same."
         )
     known = {name: x for name in held.index if (x := ranges.get(name)) is not None}
-    x = joint_range(pd.DataFrame(known), moves, days, weights) if known else None
-    if known and len(known) < len(held):
+    x = joint_range(pd.DataFrame(known), moves, days, weights) if known or len(held) > 1 else None
+    if x is not None and len(known) < len(held):
         without = named(held.index.difference(list(known), sort=False))
-        notes.append(f"With no range for {without}, twice the size of the return stands in.")
+        notes.append(f"With no range for {without}, twice the size of each return stands in.")
     calendar_remarks(moves, days, gaps, lateness(gains), notes, doubts)
     return Portfolio(held, gains, x, notes, doubts)
 
 
 # %% tags=["hide-input"]
-def named(names: pd.Index) -> str:
+def named(names: pd.Index | list[str]) -> str:
     return ", ".join(map(str, names[:6])) + f" and {len(names) - 6} more" * (len(names) > 6)
 
 
@@ -230,18 +236,21 @@ def shared_history(returns: dict[str, pd.Series]) -> tuple[pd.DataFrame, list[st
     if len({isinstance(y.index, pd.DatetimeIndex) for y in returns.values()}) > 1:
         raise InputError("Some holdings' prices have dates and some do not. Give dates for all.")
     firsts, lasts = (pd.Series({n: y.index[end] for n, y in returns.items()}) for end in (0, -1))
-    start, end = firsts.max(), lasts.min()
-    young = f"The returns of {named(firsts.index[firsts == start])} start on {label(start)}"
-    ended = f"The prices of {named(lasts.index[lasts == end])} end on {label(end)}"
-    if start > end:
-        raise InputError(f"The holdings have no day in common. {ended}. {young}.")
+    late, early = firsts[firsts > firsts.min()], lasts[lasts < lasts.max()]
+    young, ended = (
+        named([f"{name} ({label(day)})" for name, day in days.items()])
+        for days in (late.sort_values(ascending=False), early.sort_values())
+    )
+    young, ended = f"Returns start late for {young}", f"Prices end early for {ended}"
+    if (start := firsts.max()) > (end := lasts.min()):
+        raise InputError(f"The holdings have no day in common. {ended}. {young}. Get more prices.")
     table, notes, doubts = pd.DataFrame(returns).sort_index(), list[str](), list[str]()
     if lost := (table.index < start).sum():
-        remark = f"{young}, so the others' {lost:,} earlier day(s) are left out."
+        remark = f"{young}, so the first {lost:,} day(s) are left out."
         (doubts if lost > len(table) / 4 else notes).append(remark)
     if lost := (table.index > end).sum():
-        remark = f"{ended}, so the others' {lost:,} later day(s) are left out"
-        (doubts if lost > 3 else notes).append(f"{remark}, and the forecast is from that day.")
+        remark = f"{ended}, so the last {lost:,} day(s) are left out, and the forecast is older."
+        (doubts if lost > 3 else notes).append(remark)
     return table.loc[start:end], notes, doubts
 
 
@@ -256,7 +265,7 @@ def calendar_remarks(
     names, skipped = moves.columns, days != moves.index
     if skipped.any():
         notes.append(
-            f"There is no price for {named(names[moves[skipped].isna().any()])} on some or all of "
+            f"Prices are missing for {named(names[moves[skipped].isna().any()])} on "
             f"{days_listed(moves.index[skipped])}. Those days' moves count on the next shared day."
         )
     if (closed := moves[~skipped].isna()).any(axis=None):

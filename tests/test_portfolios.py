@@ -36,14 +36,15 @@ def test_gains_and_ranges_by_hand():
     fund = combine(returns, {"a": ranges["a"], "b": None}, {"a": 300, "b": 100})
     assert np.allclose(fund.y, 100 * np.log([432 / 400, 370 / 400]))
     assert np.allclose(fund.x, [9 + 50 * np.log(1.02), 10.5]) and "range for b" in fund.notes[0]
-    assert combine(returns, {}, {"a": 1, "b": 1}).x is None
+    assert np.allclose(combine(returns, {}, {"a": 1, "b": -1}).x, 100 * np.log([1.122, 1 / 0.9]))
+    assert combine(returns, {}, {"a": 1}).x is None
 
 
 def test_a_book_with_no_risk_or_no_history_is_refused():
     y = noise(0)
     with pytest.raises(InputError, match="gain nothing"):
         combine({"a": y, "b": y}, {}, {"a": 1e6, "b": -1e6})
-    with pytest.raises(InputError, match="no day in common.*old end.*new start"):
+    with pytest.raises(InputError, match="no day in common.*early for old.*late for new"):
         combine({"old": y[:300], "new": y[300:]}, {}, {"old": 1, "new": 1})
     with pytest.raises(InputError, match="some do not"):
         combine({"a": y, "b": y.reset_index(drop=True)}, {}, {"a": 1, "b": 1})
@@ -79,7 +80,7 @@ def test_a_holiday_does_not_unhedge_a_pair_and_a_small_holding_costs_no_day():
     pair = combine({"a": y, "b": closed}, {}, {"a": 6, "b": -6})
     assert holiday not in pair.y.index and pair.y.abs().max() < 0.1
     most = combine({"a": y, "b": closed}, {}, {"a": 9, "b": 1})
-    assert most.gains.loc[holiday, "b"] == 0 and f"{holiday:%Y-%m-%d}" in most.notes[0]
+    assert most.gains.loc[holiday, "b"] == 0 and f"{holiday:%Y-%m-%d}" in most.notes[-1]
 
 
 def test_a_long_gap_is_doubted_and_makes_no_crash():
@@ -94,7 +95,7 @@ def test_the_holdings_that_cut_the_history_are_named():
     returns = {"a": noise(0), "young": noise(1)[400:], "ended": noise(2)[:-30]}
     book = combine(returns, {}, dict.fromkeys(returns, 1))
     young, ended = book.doubts
-    assert "young start" in young and "400" in young and "ended end" in ended and "30 " in ended
+    assert "for young (" in young and "400 " in young and "for ended (" in ended and "30 " in ended
     assert book.y.index.equals(WEEKDAYS[400:-30]) and young in repr(book)
 
 
