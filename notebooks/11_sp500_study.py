@@ -1,7 +1,7 @@
 # %% [markdown]
 # # The S&P 500 study
 #
-# A risk model earns its place by forecasting days that it has not seen, and by doing so better than the methods already in use. Section 6 of the paper stages that contest on the S&P 500. We run it again at full size, and then ask what it leaves open: is the method with the best hit rate really the best forecaster, and does it beat a modern GARCH?
+# We have now built the paper's model, its two estimators and its tests, and have tried them mostly where the truth was known. But a risk model earns its place by forecasting real days that it has not seen, and by doing so better than the methods already in use. Section 6 of the paper stages that contest on the S&P 500. We run it again at full size, and then ask what it leaves open: is the method with the best hit rate really the best forecaster, and does it beat a modern GARCH?
 #
 # :::{admonition} Goals
 # - Check whether the S&P 500 needs a model for each quantile.
@@ -50,7 +50,7 @@ qgarch.show_interactive(ax.figure)
 # %% tags=["remove-cell"]
 assert studies.compare("Figure 3").verdict == "conclusions hold"
 for name, blocks in {"sp500-short": 6, "sp500-long": 13, "sp500-xk": 1}.items():
-    assert studies.verify(name, tolerance=0.002) == blocks  # for the rivals' stopping rules
+    assert studies.verify(name) == blocks
 
 # %% [markdown]
 # ## Is one scale enough?
@@ -78,7 +78,7 @@ assert (fhs < ends["lower"])["beta1"][0.9:].mean() > 2 / 3
 # %% [markdown]
 # As in the paper, the intervals leave out the FHS curves at most levels below 0.8 for $\omega$, and above 0.9 for $\alpha_1$ and $\beta_1$. The upper quantiles react less to one large return than FHS says, and remember it for longer.
 #
-# The paper then sorts the curves, and notes that they become smoother and their intervals shorter ({numref}`fig-study-sorted`, folded). Sorting does that to any curve ([Chernozhukov, Fernández-Val and Galichon, 2009](../book/bibliography.md#chernozhukov2009)), so it is no evidence for the model.
+# The paper then [sorts the curves](05_quantile_regression.ipynb#many-levels-and-crossing) so that they never fall, and notes that they become smoother and their intervals shorter ({numref}`fig-study-sorted`, folded). Sorting does that to any curve ([Chernozhukov, Fernández-Val and Galichon, 2009](../book/bibliography.md#chernozhukov2009)), so it is no evidence for the model.
 
 # %% tags=["hide-cell"] mystnb={"figure": {"caption": "Our version of the paper's Figure A.1: the curves and their 95% intervals after sorting.", "name": "fig-study-sorted"}, "image": {"alt": "Two panels, for omega and alpha. The sorted curves never fall, where the fitted ones have small dips. The gaps to the dashed FHS curves remain."}}
 names, ordered = ["omega", "alpha1"], path.rearrange()
@@ -112,9 +112,11 @@ tests = pd.DataFrame(rows)
 tests
 
 # %% [markdown]
-# Four of our p-values in {numref}`tab-study-constancy` tell the paper's story, including the weak evidence that $\beta_1$ varies between 0.85 and 0.95. **But its one rejection at 5%, from 0.98 to 0.995, does not survive.**
+# Four of our p-values in {numref}`tab-study-constancy` tell the paper's story, including the weak evidence that $\beta_1$ varies between 0.85 and 0.95. **But we do not reproduce its one rejection at 5%, from 0.98 to 0.995.**
 #
-# The likely reason lies in a detail. The test needs the density of the returns, which it finds from the gap between two more fits, a step below and a step above each level. If that gap comes out too small, the test rejects too easily. The authors' package takes a narrower step than the paper prints, and makes the two fits with an optimiser, L-BFGS-B, that can stall before they have moved apart. {numref}`tab-study-density` switches on each in turn.
+# We can explain part of that difference. The test needs the density of the returns, which it finds from the gap between two more fits, a step below and a step above each level. If that gap comes out too small, the density is overstated, the estimates look more precise than they are, and the test rejects too easily.
+#
+# The authors' package differs from ours in two ways that could narrow the gap. It takes a smaller step than the paper prints. And it makes the two fits with a general optimiser, L-BFGS-B, which starts both from the same point and can stall before they have moved apart. {numref}`tab-study-density` tries each change alone, and both together.
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "The p-value from 0.98 to 0.995, with the density's two fits made in six ways. L-BFGS-B stops erratically, so its column has the median of 50 nearby starts.", "name": "tab-study-density"}}
 found = studies.load("constancy-density-sp500")["quantities"]
@@ -132,13 +134,13 @@ assert pvalues.loc[("narrow", "L-BFGS-B"), "lowest"] > 0.05
 assert studies.load("constancy-sp500")["tests"].loc[(0.98, 0.995, 4), "bootstrap"] > 0.05
 
 # %% [markdown]
-# Together they take the p-value from 0.27 to 0.09. More stalling would give a rejection: in the last column we stop both fits halfway on purpose. The rest of the way to the paper's 0.017 is unexplained. The bootstrap version of the test, which needs no density, does not reject either.
+# Both changes together take the p-value from 0.27 to 0.09. **The rest of the way to the paper's 0.017 is unexplained.** The last column, in which we stop both fits halfway on purpose, shows that more stalling could give a rejection. It does not show that this is what happened. [The bootstrap version of the test](07_constancy.ipynb#the-second-way-a-bootstrap), which does not estimate the density, does not reject either.
 #
 # ## The contest
 #
 # Each day, every method is fitted afresh to the last 1000 returns, and forecasts the next day's quantiles. We then count the **exceedances**, the days on which the return went beyond its forecast. Besides FHS, the paper has three rivals, which we wrote from its descriptions. Each is a `method` of `rolling_forecast`.
 #
-# - **XK** (`"xk"`; [Xiao and Koenker, 2009](../book/bibliography.md#xiao2009)) regresses the return on many past absolute returns at 19 levels, and pools those fits into one scale. A second quantile regression, on yesterday's scale and absolute return, gives the forecast.
+# - **XK** (`"xk"`; [Xiao and Koenker, 2009](../book/bibliography.md#xiao2009)) regresses the return on many past absolute returns at 19 levels, and combines those fits into one scale. A second quantile regression, on yesterday's scale and absolute return, gives the forecast.
 # - **Hybrid** (`"hybrid"`; [Zheng, Zhu, Li and Xiao, 2018](../book/bibliography.md#zheng2018)) takes its variance from GARCH. It fits the quantile of the signed square $y_t |y_t|$ to yesterday's variance and squared return, with weights of one over the variance.
 # - **CAViaR** (`"caviar"`; [Engle and Manganelli, 2004](../book/bibliography.md#engle2004)) is here the *indirect GARCH* version. It is like our model in squares, $q_t^2 = c_1 + c_2 q_{t-1}^2 + c_3 y_{t-1}^2$, and is fitted without weights. We keep its coefficients non-negative and $c_2$ below one.
 #
@@ -146,7 +148,7 @@ assert studies.load("constancy-sp500")["tests"].loc[(0.98, 0.995, 4), "bootstrap
 #
 # ### Common levels
 #
-# The paper's **Table 8** forecasts the last 637 days of the short sample. In {numref}`tab-study-common`, a good method's counts are near those in the last row.
+# The paper's **Table 8** forecasts the last 637 days of the short sample. In {numref}`tab-study-common`, a good method's counts are near those in the last row. For "QR, sorted", each day's six forecasts are put in order, so that they cannot cross.
 
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "Exceedances in 637 days: the paper's Tables 8 and A.7. Its count is in brackets where it differs from ours, with a star if by more than the count's standard deviation.", "name": "tab-study-common"}}
@@ -200,7 +202,7 @@ assert len(pooled) == 4 and np.ptp(pooled) == 14
 assert paper.loc["xk", 0.95] - pooled["least squares"] == 16
 
 # %% [markdown]
-# Hybrid and CAViaR match the paper at every level, QR to within one day and FHS to within two. Only XK is far off. The paper does not say exactly how its 19 fits are pooled, and four ways that we tried move the count at 95% by 14 days, of a gap of 16. So read our XK, which pools by least squares, as one version of the method.
+# Hybrid and CAViaR match the paper at every level, QR to within one day and FHS to within two. Only XK is far off. The paper does not say exactly how its 19 fits are combined, and the choice matters. At the 95% level our count is 16 below the paper's, and four ways of combining that we tried give counts up to 14 apart. So read our XK, which uses least squares, as one version of the method.
 #
 # The paper ranks the methods by their *prediction error*, the distance from the count to the expected one, and concludes that QR has the smallest "in most cases". That does not hold. In its own table QR wins two levels of six and shares a third, and in ours it wins one and shares another. A single day can decide a level, so 637 days are too few to rank these methods at all. As in the paper, each passes at least one of [two backtests](06_backtesting.ipynb) at every level.
 
@@ -227,11 +229,11 @@ assert studies.compare("Table A.8").verdict == "reproduced"
 # %% [markdown]
 # Here the paper's main finding stands. In {numref}`tab-study-extreme`, **CQR comes nearest to the expected count** at five levels, and ties with FHS at the sixth. In the lower tail, though, every method has too many exceedances. Sorting QR's forecasts changes little, here as at the common levels.
 #
-# The stars all belong to rivals, and most to XK. FHS comes close to the paper if its recursion starts from another value, as an exercise shows. The two stars of Hybrid and CAViaR are unexplained.
+# The large differences from the paper, which have stars, all belong to rivals, and most to XK. FHS comes close to the paper if its recursion starts from another value, as an exercise shows. Hybrid and CAViaR each differ at one level, which is unexplained.
 #
 # ### A better fit can be a worse forecast
 #
-# Why does QR struggle? At the 0.1% level a window of 1000 days holds one exceedance, and QR has three coefficients to fit. It can fit the noise. {numref}`tab-study-searches` has three versions of QR, each less free than the one above it: any signs, the model's signs (our default), and a local search that starts from a GARCH fit.
+# Why does QR struggle? At the 0.1% level a window of 1000 days holds one exceedance, and QR has three coefficients to fit, so it may be fitting noise. If so, a fit with less freedom should forecast better. {numref}`tab-study-searches` has three versions of QR, each less free than the one above it. The first lets $\omega$ and $\alpha_1$ have any sign. The second, our default, keeps them to the signs that the model gives them. The third also searches only locally, downhill from a GARCH fit.
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "Three searches for QR, and CQR, over 4000 days. The expected counts are 4, 10 and 20.", "name": "tab-study-searches"}}
 backtests, contests = long["backtests"].sort_index(), long["contests"].sort_index()
@@ -250,16 +252,18 @@ among = among.query("tau <= 0.005").stack().dropna()
 assert ((among > 0).sum(), (among > 1.96).sum()) == (18, 0)
 
 # %% [markdown]
-# The freer the fit, the higher its [check loss](../book/glossary.md#check-loss) on new days. With any signs QR has 17 exceedances at 0.1%, and with the model's signs it has the paper's 11. CQR restrains the fit on purpose, by borrowing from other levels, and has the lowest loss of the four. Few days decide this order, though, and no gap in the table is significant.
+# The freer the fit, the higher its [check loss](../book/glossary.md#check-loss) on new days. With any signs QR has 17 exceedances at 0.1%, and with the model's signs it has 11, as in the paper. CQR restrains the fit on purpose, by borrowing from other levels, and has the lowest loss of the four. Few days decide this order, though, and no gap in the table is significant.
 #
 # ## Ranking by check loss
 #
-# A count cannot rank forecasts. One that ignores the market and sits at the right constant has a perfect count, as the first exercise shows. The check loss rewards a forecast for being in the right place *each day*, and [the Diebold-Mariano test](../book/glossary.md#diebold-mariano-test) says whether a lead in loss is more than luck.
+# A count of exceedances cannot rank forecasts. A forecast that ignores the market and never moves can have a perfect count, as the first exercise shows. The check loss rewards a forecast for being in the right place *each day*, and [the Diebold-Mariano test](../book/glossary.md#diebold-mariano-test) says whether a lead in loss is more than luck.
 #
-# We also bring in stronger rivals: [GARCH and GJR](02_standard_methods.ipynb), with t and skewed t shocks, and QR and CQR with [leverage](13_richer_dynamics.ipynb). CQR now has its default, $h = 0.1$. In {numref}`fig-study-ranking`, the paler a cell, the nearer that method is to the best at that level.
+# We also bring in two of [the standard methods](02_standard_methods.ipynb) that the paper leaves out: GARCH with Student's t shocks, and GJR with skewed t shocks. Here CQR has its default width, $h = 0.1$. In {numref}`fig-study-ranking`, the paler a cell, the nearer that method is to the best at that level.
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Check loss over 4000 days, in percent above the best method at each level. The rows are in order of their mean at the six common levels. A star marks a method that the best one beats in a Diebold-Mariano test at 5%.", "name": "fig-study-ranking"}, "image": {"alt": "A shaded table of eleven methods by twelve levels. The three methods with leverage are palest. GARCH-t and GJR skew-t are best in the lower tail, and CQR with leverage in most of the upper tail."}}
-complete = loss.dropna()  # the methods that were run at all twelve levels
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Check loss over 4000 days, in percent above the best method at each level. The rows are in order of their mean at the six common levels. A star marks a method that the best one beats in a Diebold-Mariano test at 5%.", "name": "fig-study-ranking"}, "image": {"alt": "A shaded table of nine methods by twelve levels. GJR skew-t is best at the eight levels from 0.5% to 99.5%, GARCH-t at the two lowest, and CQR at the two highest."}}
+# The methods that were run at all twelve levels, but for two of a later chapter's.
+later = ["qr-leverage", "cqr-leverage"]
+complete = loss.dropna().drop(later)
 excess = 100 * (complete / complete.min() - 1)
 excess = excess.loc[excess[COMMON].mean(axis=1).sort_values().index]
 versus = contests.loc["paper"]
@@ -268,7 +272,7 @@ statistic = pd.DataFrame(
 ).loc[excess.index]
 
 shown = labelled(excess)
-fig, ax = plt.subplots(figsize=(7.6, 3.8))
+fig, ax = plt.subplots(figsize=(7.6, 3.3))
 ax.imshow(np.sqrt(excess), cmap="Blues", vmax=9, aspect="auto")
 for (i, j), value in np.ndenumerate(excess):
     text = f"{value:.{0 if value > 9.95 else 1}f}" if value else "best"
@@ -283,30 +287,31 @@ ax.grid(False)
 plt.show()
 
 # %% tags=["remove-cell"]
-winners = 2 * ["garch-t"] + 4 * ["gjr-skewt"] + 5 * ["cqr-leverage"] + ["cqr"]
-assert excess.idxmin().tolist() == winners and statistic.count().sum() == 120
-assert set(excess.index[:3]) == {"cqr-leverage", "gjr-skewt", "qr-leverage"}
+winners = 2 * ["garch-t"] + 8 * ["gjr-skewt"] + 2 * ["cqr"]
+assert excess.idxmin().tolist() == winners and statistic.count().sum() == 96
+behind = excess.loc[["qr", "cqr"], COMMON]
+assert round(behind.min(axis=None)) == 5 and 8 < behind.max(axis=None) < 9
+assert (statistic.loc[["qr", "cqr"], COMMON] > 1.96).to_numpy().sum() == 9
 assert ((excess > 40) & (statistic < 1.96)).any(axis=None)
 assert list(excess.index[-3:]) == ["cqr", "qr", "xk"]
-lower, against_gjr = COMMON[:3], versus["gjr-skewt"].unstack("tau")
-assert (against_gjr.loc["cqr", lower] > 1.96).all()
-assert (against_gjr.loc["cqr-leverage", lower] > 1.96).tolist() == [True, False, False]
-assert (excess.loc["cqr-leverage", lower] < excess.loc["cqr", lower] / 2).all()
-assert (loss.loc["qr", lower] > loss.loc["fhs", lower]).all()
+assert (statistic.loc["gjr-skewt", EXTREME[-2:]] < 1).all()
+assert (loss.loc["qr", COMMON] > loss.loc["fhs", COMMON]).all()
 
 # %% [markdown]
-# The three methods with leverage come first. **In the lower tail, where value at risk lives, the standard models win**: GJR from 0.5% to 5%, and GARCH further out. At 1%, 2.5% and 5%, GJR beats plain CQR significantly. Leverage closes more than half of that gap, and what remains is significant only at 1%. In the upper tail, CQR with leverage wins at all but the last level.
+# **GJR wins at every level from 0.5% to 99.5%.** At the six common levels, the loss of QR and CQR is 5% to 9% above GJR's, and nine of those twelve gaps are significant. Further out, GARCH is best in the lower tail. CQR is best at the two highest levels, but its lead over GJR there could well be luck.
 #
-# Notice too that QR is behind FHS at those three levels. Giving each level its own coefficients gains nothing here.
+# Notice too that QR is behind FHS at all six common levels. FHS is the same model with one scale for all levels, so giving each level its own coefficients gains nothing here.
 #
-# Read the stars with care: we chose each winner after seeing the results, and made 120 comparisons. At the outermost levels even a gap of 40% can be luck. This is also just one index, seen only through its closing prices. [Which method should I use?](20_which_method.ipynb) holds a contest on many series.
+# Read the stars with care: we chose each winner after seeing the results, and made 96 comparisons. At the outermost levels even a gap of 40% can be luck. This is also just one index. [A later chapter](20_which_method.ipynb) holds a contest on many series.
 #
 # ## Summary
 #
 # - Our counts for QR and CQR are close to the published ones.
 # - CQR has the best counts at extreme levels, as the paper says. QR does not have the best at common levels.
 # - The upper tail differs from a GARCH, but we find little evidence that persistence varies within it.
-# - By check loss, GJR beats the paper's models in the lower tail. With leverage, CQR comes close there, and leads in the upper tail.
+# - By check loss, GJR beats the paper's models at all but the most extreme levels.
+#
+# [The next chapter](12_replication.ipynb) gives a verdict on the whole paper, and then asks what its models are missing.
 #
 # ## Exercises
 #
@@ -351,16 +356,17 @@ assert 1.4 < rows["constant"]["check_loss"] / rows["QR"]["check_loss"] < 1.6
 
 # %%
 year = stored.xs(("2022", 0.01), level=["period", "tau"])
+year = year.drop(["qr-leverage", "cqr-leverage"])  # a later chapter's
 ranked = year.sort_values("check_loss").index
-print("best:", *ranked[:2], "\nworst:", *ranked[-2:])
+print("best:", *ranked[:2], "\nworst:", ranked[-1])
 print(f"most hits: {year['hits'].max()} in {year['days'].max()} days")
 
 # %% tags=["remove-cell"]
-assert set(ranked[:2]) == {"qr", "qr-local"} and set(ranked[-2:]) == {"gjr-skewt", "cqr-leverage"}
+assert set(ranked[:2]) == {"qr", "qr-local"} and ranked[-1] == "gjr-skewt"
 assert year["hits"].max() == 3
 
 # %% [markdown]
-# No, it is upset. With three hits at most, one year cannot overturn the sixteen before it. But a lead in the long run is no promise for any one year.
+# No: the two versions of QR come first, and GJR comes last. With three hits at most, one year cannot overturn the sixteen before it. But a lead in the long run is no promise for any one year.
 #
 # :::{solution-end}
 # :::
@@ -410,7 +416,7 @@ assert (hits[True] < hits[False]).all()
 assert abs(hits[True] - paper.loc["fhs", EXTREME[:3]]).max() <= 2
 
 # %% [markdown]
-# Starting from zero brings the counts within two of the paper's. A scale that starts too low makes the first residuals large. At these levels the forecast rests on the few lowest residuals, so it widens.
+# Starting from zero brings the counts within two of the paper's. A scale that starts too low makes the first residuals of each window too large. At these levels the forecast rests on the few lowest residuals, so it moves further out, and is exceeded less often.
 #
 # :::{solution-end}
 # :::

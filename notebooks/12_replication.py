@@ -3,13 +3,15 @@
 #
 # Before you trust a method, it is fair to ask whether anyone but its authors has made it work. The paper has 22 tables and figures, which we call its **exhibits**. We computed every one again, with code written independently of the authors'.
 #
-# The paper's main findings about its estimators stand. They converge as its theory says, self-weights help when tails are heavy, and composite QR then does better at extreme levels. But many of its numbers differ from ours by more than chance allows, and some of its conclusions do not hold.
+# The paper's main findings about its estimators stand. They converge as its theory says, self-weights help when tails are heavy, and with heavy tails composite QR beats plain QR at extreme levels. But many of its numbers differ from ours by more than chance allows, and some of its conclusions do not hold.
 #
-# This chapter gives the verdicts. The evidence is in [the next chapter](11_sp500_study.ipynb) for the S&P 500, and in [the appendix](22_simulation_qr.ipynb) for the simulations. Plain numbers such as "Table 2" are always the paper's; ours begin with their chapter's number.
+# [The last chapter](11_sp500_study.ipynb) went through the exhibits on the S&P 500. The others are simulations, and [the appendix](22_simulation_qr.ipynb) has their details. This chapter gives a verdict on each, and ends with the question that the rest of the book takes up: why do the paper's models lose to GJR?
+#
+# Plain numbers such as "Table 2" are always the paper's. Ours begin with their chapter's number.
 #
 # ## What a verdict means
 #
-# Take the paper's Table 1. It fits QR to 1000 simulated samples, and reports each estimate's bias, its spread (ESD) and its mean standard error (ASD), the last by two rules. `studies.compare` sets our run of that experiment beside the paper's.
+# Take the paper's Table 1. It fits QR to 1000 simulated samples. For each coefficient it reports the bias, the spread of the estimates (the *empirical* standard deviation, ESD), and the mean of their standard errors (the *asymptotic* one, ASD). The standard errors come in two versions, for [Hall and Sheather's bandwidth and for Bofinger's](05_quantile_regression.ipynb#standard-errors). `studies.compare` sets our run of that experiment beside the paper's.
 
 # %%
 from qgarch import studies
@@ -18,7 +20,7 @@ table_1 = studies.compare("Table 1")
 print(f"{table_1.agrees.sum()} of {len(table_1.numbers)} numbers agree")
 
 # %% [markdown]
-# **A number agrees** if it is as close to the paper's as luck would leave it. For a simulation, we allow three standard errors of the difference between two independent runs, plus the paper's rounding. On the S&P 500 we have the paper's own data, and allow only one standard deviation of the number's sampling noise. A number so noisy that almost anything would match it is set aside, and never counts as agreeing.
+# **A number agrees** if it is as close to the paper's as luck would leave it. For a simulation, we allow three standard errors of the difference between two independent runs, plus the paper's rounding. On the S&P 500 we have the paper's own data, so luck plays no part. There we ask only whether a difference is large enough to matter, and allow one standard error of the number itself. A number so noisy that almost anything would match it is set aside, and never counts as agreeing.
 #
 # Numbers can differ while the lesson stays the same. So we also test the **claims** that the paper's text draws from an exhibit, by turning each into comparisons that can be counted.
 
@@ -26,9 +28,11 @@ print(f"{table_1.agrees.sum()} of {len(table_1.numbers)} numbers agree")
 table_1.scorecard()
 
 # %% [markdown]
-# The first claim in {numref}`tab-verdict-example` covers 72 pairs of numbers, one from a short sample and one from a long one. **A claim holds** if it is true in two thirds of its comparisons, here 48, and in more than luck would give 19 times in 20. The last claim fails. Our wording of it could be unfair, so we make the same count in the paper's own table, where it fails too.
+# The first claim in {numref}`tab-verdict-example` covers 72 pairs of numbers, one from a short sample and one from a long one. **A claim holds** if it passes two tests. It must be true in at least two thirds of its comparisons, here 48. And that count must be one that luck alone would reach at most once in twenty tries.
 #
-# Numbers and claims together give the verdict, which is the first in {numref}`tab-verdict-rule` that applies. Table 1 is *partly reproduced*.
+# The last claim in the table fails. Our way of counting could be unfair to it, so we make the same count in the paper's own numbers. It fails there too.
+#
+# Numbers and claims together give the verdict. Read down {numref}`tab-verdict-rule`, and stop at the first row that applies. Table 1 is *partly reproduced*.
 #
 # :::{table} The five verdicts.
 # :name: tab-verdict-rule
@@ -147,7 +151,7 @@ for_both = fails & (judged["paper"] < judged["needed"])
 assert (len(judged), fails.sum(), for_both.sum()) == (74, 11, 7)
 
 # %% [markdown]
-# Seven fall short in the paper's own table too, so its text says more than its numbers do. That includes its headline on forecasting, that QR has the smallest prediction error "in most cases". The other four are true of the paper's numbers and not of ours, and three of those concern the constancy test. The folded table has every claim.
+# Seven of them fail in the paper's own tables too, so there its text says more than its numbers do. That includes its headline on forecasting, that QR has the smallest prediction error "in most cases". The other four are true of the paper's numbers and not of ours, and three of those concern the constancy test. The folded table has every claim.
 
 # %% tags=["hide-cell"] mystnb={"table": {"caption": "Every claim, with our count and the paper's own. The paper's is blank where it draws a figure and prints no numbers.", "name": "tab-claims-all"}}
 cards
@@ -155,7 +159,7 @@ cards
 # %% [markdown]
 # ### How far to trust the tally
 #
-# A check that cannot fail is no evidence. So the book's tests feed each of the 74 claims with noise, such as an exhibit's own numbers shuffled, and require it to fail nine times in ten. Four further claims could not fail, and earn no verdict. One is that sorting a curve makes it smoother, which is a theorem.
+# A check that cannot fail is no evidence. So the book's tests feed each of the 74 claims with noise, such as an exhibit's own numbers shuffled, and require it to fail nine times in ten. Four further claims would hold whatever the data, so we set them aside. One is that sorting a curve makes it smoother, which is a theorem.
 #
 # Still, we chose the rule when we already knew our results, and two thirds is a matter of taste. {numref}`tab-verdict-rules` shows that other rules move several verdicts. Give little weight to the tally, and more to the counts behind it.
 
@@ -178,7 +182,7 @@ tallies = {
     "our rule": tally(judged["needed"]),
     "a bare majority is enough": tally(judged["of"] // 2 + 1),
     "nine in ten are needed": tally(0.9 * judged["of"]),
-    "our rule, if the paper meets it": tally(judged["needed"], True),
+    "only claims that the paper meets": tally(judged["needed"], True),
 }
 tallies = pd.DataFrame(tallies).T.reindex(columns=[*ORDER, "not reproduced"])
 tallies = tallies.fillna(0).astype(int)
@@ -200,9 +204,41 @@ assert (tallies - tallies.iloc[0]).abs().sum(axis=1).max() >= 6
 # python -m qgarch.studies qr --verify        # recompute a stored sample
 # ```
 #
-# Add `--help` for the other options, among them a new seed and a Dask cluster. Each replication has its own seed, so the results never depend on the workers. One that raises an error is counted and listed, never dropped in silence. The same machinery runs [a study of your own](24_simulation_cqr.ipynb#one-wild-sample).
+# Add `--help` for the other options, among them a new seed and a Dask cluster. Each replication has its own seed, so the results do not depend on how many processes share the work. A replication that raises an error is counted and listed. The same machinery runs [a study of your own](24_simulation_cqr.ipynb#one-wild-sample).
 #
-# Your results go to the folder `results`. The book's are CSV files in `book/results`, each with the command that made it; `--out book/results` replaces them. The book's tests recompute a sample of each, and fail if the code has moved on or a table has been edited.
+# Your results go to the folder `results`. The book's are CSV files in `book/results`, each with the command that made it; `--out book/results` replaces them. The book's tests recompute a sample of each, and fail if it differs from what is stored.
+#
+# ## What is missing?
+#
+# The estimators do what the paper says. Yet by check loss, [its models lose to GJR](11_sp500_study.ipynb#ranking-by-check-loss), which has only one scale for all levels. A memory for each quantile is evidently not all that a forecast needs.
+#
+# To look for what else it needs, we use the device of [the chapter on the standard methods](02_standard_methods.ipynb). A right forecast is hit equally often on any group of days that we could pick out beforehand. We forecast the last 4000 days of the long sample by CQR, and group them by whether the index fell or rose in the week before.
+
+# %% mystnb={"table": {"caption": "The hit rates of CQR's forecasts of the S&P 500, in percent, by the direction of the week before.", "name": "tab-missing"}}
+import qgarch
+
+y = qgarch.datasets.sp500("2000-02-22", "2021-12-30")
+levels = [0.01, 0.025, 0.05]
+q = qgarch.rolling_forecast(y, levels, method="cqr", start=1500, refit_every=20)
+
+hits = q.gt(y[q.index], axis=0)
+fell = y.rolling(5).sum().shift(1) < 0
+week = fell.map({True: "after a fall", False: "after a rise"})
+rates = 100 * hits.groupby(week).mean()
+rates.rename(columns="{:.1%} quantile".format).rename_axis(None).round(1)
+
+# %% tags=["remove-cell"]
+assert (rates.iloc[0] / rates.iloc[1]).round().tolist() == [3, 2, 2]
+assert rates[0.01].round(1).tolist() == [2.0, 0.8]
+
+# %% [markdown]
+# In {numref}`tab-missing`, hits are two to three times as frequent after a fall as after a rise. It is the fault that we found in GARCH, and that GJR was made to mend. The paper's model sees only the *size* of each return, so no choice of its coefficients can tell a fall from a rise.
+#
+# That is the first of three things that we add in the next part of the book.
+#
+# - **The sign of the return.** [The next chapter](13_richer_dynamics.ipynb) lets falls count for more, and measures how much of the gap to GJR that closes.
+# - **The size of the losses beyond the quantile,** of which a quantile says nothing. That is [expected shortfall](14_expected_shortfall.ipynb).
+# - **Intervals that keep their promise.** [The bootstrap](15_bootstrap.ipynb) gives them, and shows how little one series can tell us about tomorrow's quantile.
 #
 # ## Further reading
 #
@@ -240,7 +276,7 @@ for name, true_of_curve in tests.items():
 assert passed["lowest point inside"] > 0.9 and passed["middle beats two others"] < 0.05
 
 # %% [markdown]
-# Nine of the 11 points are inside, so the lowest nearly always is. Our test names its points, so noise seldom passes it. But we named them after seeing the curves, so a pass is weaker evidence than that rate suggests.
+# Nine of the 11 points are not at an end, so by chance alone the lowest is usually one of them. Our test compares three fixed points, and noise seldom passes it. But we chose those points after seeing the curves, so a pass is weaker evidence than that rate suggests.
 #
 # :::{solution-end}
 # :::

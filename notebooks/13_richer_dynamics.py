@@ -1,14 +1,14 @@
 # %% [markdown]
 # # Leverage and higher orders
 #
-# So far the model has treated a fall of 2% exactly like a rise of 2%, and has let the effect of either fade at one steady rate. In stock markets the first assumption is plainly false: falls are followed by wilder days than rises are. This is the [leverage effect](../book/glossary.md#leverage-effect), which [GJR](02_standard_methods.ipynb#gjr-let-falls-count-for-more) added to GARCH.
+# [The last chapter](12_replication.ipynb#what-is-missing) left us with a clue to why the paper's models lose to GJR: CQR's forecasts are hit two to three times as often after a week in which the index fell as after one in which it rose. The model treats a fall of 2% exactly like a rise of 2%, and in stock markets falls are followed by wilder days than rises are. This is the [leverage effect](../book/glossary.md#leverage-effect), which [GJR](02_standard_methods.ipynb#gjr-let-falls-count-for-more) added to GARCH.
 #
-# We relax both assumptions here. Neither needs a new estimator: we minimise the same loss, over more coefficients.
+# There is a second suspect. The model makes the effect of a return fade at one steady rate, and a market might need more lags than that. We try both remedies here. Neither needs a new estimator: we minimise the same loss, over more coefficients.
 #
 # :::{admonition} Goals
 # - Give rises and falls their own coefficients, and test whether they differ.
 # - Add lags, choose how many, and see how often that choice is right.
-# - Find out which extension improves forecasts of the S&P 500.
+# - Find out which extension improves forecasts of the S&P 500, and whether it catches GJR.
 # :::
 
 # %%
@@ -150,7 +150,7 @@ assert rejections.loc["symmetric market"].between(1, 10).all()
 assert rejections.loc["market with leverage"].min() >= 90
 
 # %% [markdown]
-# {numref}`tab-leverage-test` is what a working test would give. Chance alone could put its first row anywhere from 1 to 10, so this rules out only a gross fault.
+# In {numref}`tab-leverage-test`, the test finds the leverage in every sample that has it. In the symmetric market it should reject about 5 times in 100, and chance alone could make that anything from 1 to 10. Both counts are in that range, although so few samples can rule out only a gross fault.
 #
 # ## Higher orders
 #
@@ -207,17 +207,17 @@ m_day_before = np.append(0, m[:-1])
 assert np.allclose(fit.fitted, omega + alpha1 * m + alpha2 * m_day_before)
 
 # %% [markdown]
-# So a second alpha, like leverage, is one more column in the regression. A second beta is harder. With one, QR searches its whole range. With $p > 1$ the library descends from many starts, each smaller model's fit among them, and keeps the best. So a larger model never has the higher loss, but **its minimum need not be the global one**.
+# So a second alpha, like leverage, is one more column in the regression. A second beta is harder. With one beta, QR can search its whole range. With more, the library searches downhill from many starting points, and keeps the best result. The fits of the smaller models are among those starts. So a larger model never has the higher loss, but **its minimum need not be the global one**.
 #
 # ### Choosing the order
 #
-# The loss $L$ cannot choose the order, since it always prefers more. We need to charge for each of the $k$ parameters. `select_order` minimises a version of Schwarz's Bayesian information criterion,
+# The least loss $L$ cannot choose the order, since it always prefers more lags. We need to charge for each of the $k$ parameters. `select_order` minimises a version of Schwarz's Bayesian information criterion,
 #
 # $$
 # \text{BIC} = \frac{2 L}{\nu} + k \log n.
 # $$ (eq-bic)
 #
-# In a likelihood, a useless parameter lowers minus twice the log-likelihood by 1 on average. Here it lowers $2L$ by about $\nu$, a number that depends on the level, the weights and the units. We estimate it from the two matrices in the [sandwich](../book/glossary.md#sandwich-covariance) of the (1, 1) fit. This criterion is ours, not the paper's.
+# The usual BIC has minus twice the log-likelihood as its first term. A useless parameter lowers that term by 1 on average, just by fitting noise. Here a useless parameter lowers $2L$ by some other amount $\nu$, which depends on the level, the weights and the units. Dividing by $\nu$ puts our loss on the usual scale. We estimate $\nu$ from the two matrices in the [sandwich](../book/glossary.md#sandwich-covariance) of the (1, 1) fit. This criterion is ours, not the paper's.
 
 # %%
 choice = qgarch.select_order(y, tau)
@@ -246,7 +246,7 @@ assert 50 < right["second beta of 0.55", 2000] < 60
 assert 11 < right["second beta of 0.3", 2000] < 14
 
 # %% [markdown]
-# In {numref}`tab-order-found` the criterion almost never adds a needless lag, and it usually finds the second alpha. But with 2000 days, which is eight years, it finds a large second beta only a little over half the time, and a moderate one about once in eight. So a choice of $p = 1$ is weak evidence against a second beta. Raise $p$ or $q$ one at a time: if the truth is (1, 1), many (2, 2) models fit equally well, and their standard errors mean nothing.
+# In {numref}`tab-order-found` the criterion almost never adds a needless lag, and it usually finds the second alpha. But with 2000 days, which is eight years, it finds a large second beta only a little over half the time, and a moderate one about once in eight. So a choice of $p = 1$ is weak evidence against a second beta. And raise $p$ or $q$ one at a time. If the truth is (1, 1), then many different (2, 2) models give exactly the same quantiles, and their standard errors mean nothing.
 #
 # ## The S&P 500
 #
@@ -274,7 +274,7 @@ assert 14 < plain.loss - with_leverage.loss < 16
 assert abs(with_leverage.params["alpha1_pos"]) < 1e-4
 
 # %% [markdown]
-# One parameter lowers the loss by about 15. The estimate of $\alpha_1^+$ is zero: once falls are accounted for, rises add nothing to risk. Zero is the edge of its range, so the library warns that its standard error does not apply. The test still does, because under its null hypothesis the two alphas are equal, and so well inside the range.
+# One parameter lowers the loss by about 15. The estimate of $\alpha_1^+$ is zero: once falls are accounted for, rises add nothing to risk. Zero is the edge of its range, so the library warns that its standard error does not apply. The symmetry test is still valid. Its p-value is worked out for a market in which the two alphas are equal, and both would then be well away from zero.
 #
 # A [**news-impact curve**](../book/glossary.md#news-impact-curve) shows tomorrow's quantile against today's return, with everything else at its average.
 
@@ -293,7 +293,9 @@ assert q[large_rise].mean() < q.shift(-1)[large_rise].mean() < q.mean() - 0.5
 assert abs(q.shift(-1)[large_rise].mean() - tomorrow.iloc[-1]) < 0.1
 
 # %% [markdown]
-# A better fit need not forecast better. So we forecast the last 4000 days by [CQR](08_composite_qr.ipynb), with and without leverage, and compare the two by a [Diebold-Mariano test](../book/glossary.md#diebold-mariano-test).
+# ### Does it catch GJR?
+#
+# A better fit need not forecast better. So we forecast the last 4000 days by [CQR](08_composite_qr.ipynb) again, with and without leverage, and compare the two by a [Diebold-Mariano test](../book/glossary.md#diebold-mariano-test).
 
 # %%
 levels = [0.01, 0.025, 0.05]
@@ -313,18 +315,46 @@ assert gain.round().tolist() == [3, 4, 4]
 assert (test["pvalue"] < 0.01).tolist() == [False, True, True]
 
 # %% [markdown]
-# Leverage cuts the check loss by about 4% at the 2.5% and 5% levels, far more than chance explains ({numref}`tab-leverage-gain`). At 1% the gain is 3%, and could be chance.
+# Leverage cuts the check loss by about 4% at the 2.5% and 5% levels, far more than chance explains ({numref}`tab-leverage-gain`). At 1% the gain is 3%, and could be chance. The fault that sent us here has shrunk, but has not gone. The 1% forecast is now hit on 1.6% of the days after a falling week and 1.0% after a rising one, where it was 2.0% and 0.8%.
+#
+# [The contest on the S&P 500](11_sp500_study.ipynb#ranking-by-check-loss) refitted every day, and its stored results include both estimators with leverage. {numref}`tab-leverage-gjr` sets them against its winner.
+
+# %% tags=["hide-input"] mystnb={"table": {"caption": "Check loss over 4000 days, in percent above GJR's, so that a negative number beats GJR. A star marks a difference that is significant at 5%.", "name": "tab-leverage-gjr"}}
+study = qgarch.studies.load("sp500-long")
+methods = ["qr", "qr-leverage", "cqr", "cqr-leverage"]
+common = [0.01, 0.025, 0.05, 0.95, 0.975, 0.99]
+losses = study["backtests"].xs("paper")["check_loss"].unstack("tau")[common]
+above = 100 * (losses.loc[methods] / losses.loc["gjr-skewt"] - 1)
+statistic = study["contests"].xs("paper")["gjr-skewt"].unstack("tau")
+starred = statistic.loc[methods, common].abs() > 1.96
+shown = above.map("{:.1f}".format) + starred.map({True: "*", False: ""}.get)
+qgarch.studies.in_words(shown).rename_axis(index=None, columns=None)
+
+# %% tags=["remove-cell"]
+fell = sp500.rolling(5).sum().shift(1) < 0
+for q, rates in [(q_plain, [0.8, 2.0]), (q_leverage, [1.0, 1.6])]:
+    hits = sp500[q.index] < q[0.01]
+    assert (100 * hits.groupby(fell).mean()).round(1).tolist() == rates
+assert (above.loc["cqr-leverage", levels] < above.loc["cqr", levels] / 2).all()
+assert starred.loc["cqr-leverage"].tolist() == [True, False, False, True, True, True]
+assert (above.iloc[[1, 3], :3] > 0).all(axis=None) and (above.iloc[[1, 3], 3:] < 0).all(axis=None)
+
+# %% [markdown]
+# In the lower tail, leverage closes more than half of CQR's gap to GJR, and what remains is significant only at 1%. In the upper tail both estimators move ahead of GJR. So the sign of the return was much of what the paper's models lacked. But in the lower tail, where value at risk lives, they still do not win. That will take [information from outside the series of returns](16_range_and_pooling.ipynb).
 #
 # ## Summary
 #
 # - Leverage and extra alphas add regressors, and extra betas lengthen a recursion. The estimators stay the same.
 # - `select_order` rarely adds a needless lag, and often misses a true second beta.
 # - For the S&P 500, more lags buy almost nothing, and leverage lowers the loss of 5% forecasts by 4%.
+# - With leverage, CQR comes close to GJR in the lower tail, and beats it in the upper tail.
 # - The paper's theory covers higher orders. It does not cover leverage.
+#
+# [The next chapter](14_expected_shortfall.ipynb) turns from where the bad days begin to how bad they are.
 #
 # ## Further reading
 #
-# Equation {eq}`eq-leverage` is the quantile version of the threshold GARCH of [Zakoian (1994)](../book/bibliography.md#zakoian1994). [Nelson (1991)](../book/bibliography.md#nelson1991) models the same effect in the logarithm of the variance. A column need not come from the returns at all: [the daily range](16_range_and_pooling.ipynb) is one that does not.
+# Equation {eq}`eq-leverage` is the quantile version of the threshold GARCH of [Zakoian (1994)](../book/bibliography.md#zakoian1994). [Nelson (1991)](../book/bibliography.md#nelson1991) models the same effect in the logarithm of the variance. A column need not come from the returns at all. `fit_qr` and `fit_cqr` take any other series of sizes, such as each day's range from low to high, as `x=`.
 #
 # ## Exercises
 #
