@@ -218,7 +218,7 @@ def timing_scores(hits: Array, q: Array, size: Array, overlap: int) -> list[floa
 
 # %%
 def lookahead_score(y: Array, q: Array) -> float:
-    growth = pd.Series(abs(q[1:] / q[:-1])).rank().fillna(len(q) / 2).to_numpy(float)
+    growth = np.array(pd.Series(abs(q[1:] / q[:-1])).rank().fillna(len(q) / 2))
     size = abs(y / q)
     return rank_score(growth, size[1:]) - max(rank_score(growth, size[:-1]), 0)
 
