@@ -3,10 +3,12 @@
 #
 # Before we study a new way to forecast value at risk, we should know the old ones. They are what banks use, and what a new method has to beat. This chapter builds seven of them. We start with the simplest, look for the days on which it fails, and mend that fault to get the next.
 #
+# Different as they look, the last six share one form: the forecast is **one scale times a multiple**. That is the assumption which the paper drops, and the rest of the book asks what is gained by dropping it.
+#
 # :::{admonition} Goals
 # - Compute value at risk by historical simulation, and from a normal or Student's $t$ distribution.
 # - Let the scale follow the market, with EWMA, GARCH and GJR.
-# - Join the two ideas in filtered historical simulation.
+# - Join the two ideas in filtered historical simulation, and see what it still assumes.
 # :::
 
 # %%
@@ -28,7 +30,7 @@ nineties, later = y[:"1999"], y["2000":]
 #
 # We forecast the 1% quantile of the S&P 500 on each of the 5785 days from 2000 to 2022. Any parameters are estimated once, on the 1990s.
 #
-# A right forecast is [hit](../book/glossary.md#hit) on 1% of all days. But it must also be hit on 1% of any group of days that we could have picked out beforehand. So we count hits after the calmest and the wildest fifth of weeks, as in [the quick start](01_quick_start.ipynb), and after weeks in which the index fell or rose. Chance alone moves the overall rate by about 0.1 percentage points, and the rate in the smallest groups by about 0.3.
+# A right forecast is [hit](../book/glossary.md#hit) on 1% of all days. But it must also be hit on 1% of any group of days that we could have picked out beforehand. So we group the days by the week before them. The fifth of days with the smallest moves in that week are *calm*, and the fifth with the largest are *wild*. The other two groups are the days after a week in which the index *fell* or *rose*. Chance alone moves the overall rate by about 0.1 percentage points, and the rate in the smallest groups by about 0.3.
 
 # %%
 size = y.abs().rolling(5).mean().shift(1)["2000":].rank(pct=True)
@@ -101,7 +103,7 @@ draw(slice("2007", "2010"), ["historical"])
 # y_t = \sigma_t \varepsilon_t, \qquad q_t = \sigma_t F^{-1}(\tau).
 # $$ (eq-standard-scale)
 #
-# Every method from here on has this form. They differ in how they choose $\sigma_t$, which is also called the volatility, and $F$. The first choice is the root mean square of the window, and the normal distribution, for which $F^{-1}(0.01) = -2.33$.
+# We call $F^{-1}(\tau)$ the **multiple**. The scale, also called the volatility, depends on the day but not on the level. The multiple depends on the level but not on the day. Every method from here on is a choice of these two. Our first scale is the root mean square of the past year's returns, and our first multiple is the normal's, $F^{-1}(0.01) = -2.33$.
 
 # %%
 yearly = np.sqrt((y**2).rolling(250).mean()).shift(1)
@@ -138,7 +140,7 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
-# The $t$ removes half of the excess. But look at where the hits fall: on 0.9% of the days after a calm week, and on 4.0% after a wild one. All three methods share this fault, and no choice of $F$ can mend it. They give yesterday no more weight than a day last year, so they learn of a storm too late.
+# The $t$ brings the hit rate from 2.7% to 1.8%, about half of the way to 1%. But look at where the hits fall: on 0.9% of the days after a calm week, and on 4.0% after a wild one. All three methods share this fault, and no choice of $F$ can mend it. They give yesterday no more weight than a day last year, so they learn of a storm too late.
 #
 # ## EWMA: let old days fade
 #
@@ -148,7 +150,7 @@ plt.show()
 # \sigma_t^2 = 0.06 \, y_{t-1}^2 + 0.94 \, \sigma_{t-1}^2.
 # $$ (eq-standard-ewma)
 #
-# A day's weight shrinks by the **decay** 0.94 each day, and so halves in 11 days. This is an **exponentially weighted moving average** (EWMA). We write the recursion with three more coefficients than it needs, for the next two sections.
+# A day's weight shrinks by the **decay** 0.94 each day, and so halves in 11 days. This is an **exponentially weighted moving average** (EWMA). Our function `scale` also takes a constant `a0` and an extra weight `g1` for falls. Both are zero here, and the next two sections will use them.
 
 
 # %%
@@ -175,7 +177,7 @@ print(hit_rates(q["EWMA"]))
 draw(slice("2019-10", "2021-06"), ["Student's t", "EWMA"])
 
 # %% [markdown]
-# Wild weeks are no longer the weak spot ({numref}`fig-standard-ewma`). The overall rate is high again, since we have gone back to normal shocks, as the first exercise confirms. And there is a new fault. If a scale is right, the shocks $y_t / \sigma_t$ have a root mean square of one, whether that scale is low or high. We try the fifth of days on which it is lowest, and the fifth on which it is highest.
+# Wild weeks are no longer the weak spot ({numref}`fig-standard-ewma`). The overall rate is high again, since we have gone back to normal shocks, as {numref}`ex-standard-shape` confirms. And there is a new fault. If a scale is right, the shocks $y_t / \sigma_t$ have a root mean square of one, whether that scale is low or high. We check this on the fifth of days with the lowest scale, and on the fifth with the highest.
 
 
 # %%
@@ -198,7 +200,7 @@ print_shock_sizes(ewma)
 # \sigma_t^2 = a_0 + a_1 y_{t-1}^2 + b_1 \sigma_{t-1}^2.
 # $$ (eq-standard-garch)
 #
-# On average $y_{t-1}^2$ equals $\sigma_{t-1}^2$. So if $a_1 + b_1 < 1$, the variance is drawn towards the level $a_0 / (1 - a_1 - b_1)$, and never falls below $a_0 / (1 - b_1)$. EWMA is the case with no such level.
+# On average $y_{t-1}^2$ equals $\sigma_{t-1}^2$. So if $a_1 + b_1 < 1$, the variance is drawn towards the level $a_0 / (1 - a_1 - b_1)$, and never falls below $a_0 / (1 - b_1)$. EWMA has $a_0 = 0$ and $a_1 + b_1 = 1$, so it has no level to return to.
 #
 # Like the library's `"garch-t"`, we take $t$ shocks, and give the returns a mean $\mu$, so that $y_t - \mu$ replaces $y_t$ throughout. The five parameters are estimated by **maximum likelihood**. If the shocks have density $f$, a return has density $f(\varepsilon_t) / \sigma_t$, so we maximise
 #
@@ -290,7 +292,7 @@ plt.show()
 # q_t = \mu + \sigma_t \, z_{(k)}, \qquad k = \lceil n \tau \rceil.
 # $$ (eq-standard-fhs)
 #
-# This is the [**filtered historical simulation**](../book/glossary.md#filtered-historical-simulation) (FHS) of [Barone-Adesi, Giannopoulos and Vosper (1999)](../book/bibliography.md#baroneadesi1999). Any scale will do as the filter. We use GJR's here. The library's `"fhs"` follows the paper in using a simpler one, which the second exercise builds. Since the fitted shape was wrong at both ends, we try the upper tail too.
+# This is the [**filtered historical simulation**](../book/glossary.md#filtered-historical-simulation) (FHS) of [Barone-Adesi, Giannopoulos and Vosper (1999)](../book/bibliography.md#baroneadesi1999). Any scale will do as the filter. We use GJR's here. The library's `"fhs"` follows the paper in using a simpler one, which {numref}`ex-standard-fhs` builds. Since the fitted shape was wrong at both ends, we try the upper tail too.
 
 # %%
 residuals = (y - mu) / gjr
@@ -330,16 +332,28 @@ flat = qgarch.forecast(y[-251:-1], tau, "ewma", decay=1 - 1e-12)
 assert np.isclose(flat["quantile"].item(), q["normal"].iloc[-1])
 
 # %% [markdown]
-# In the upper tail FHS mends most of GJR's error, helped by a window that moves on from the 1990s. In the lower tail it gains little ({numref}`tab-standard-hits`). Even our last forecast is hit too often, and after a falling week nearly twice as often as it promises.
+# In the upper tail FHS mends most of GJR's error. Part of that gain comes from its window, which moves on from the 1990s, while GJR keeps the shape that it learned then. In the lower tail FHS gains little ({numref}`tab-standard-hits`). Even our last forecast is hit too often, and after a falling week nearly twice as often as it promises.
 #
-# One assumption has survived every step since {eq}`eq-standard-scale`: the past changes the *width* of tomorrow's distribution, and never its *shape*. [The next chapter](03_model.ipynb) drops it.
+# ## One scale times a multiple
+#
+# Since {eq}`eq-standard-scale` we have improved the scale three times, and gone from a normal multiple to one that the data supply. But we have never questioned the form. Apart from a tiny mean, every forecast has been
+#
+# $$
+# q_t(\tau) = \underbrace{\sigma_t}_{\text{one scale}} \times \underbrace{F^{-1}(\tau)}_{\text{a multiple}}.
+# $$ (eq-standard-one-scale)
+#
+# All levels share the one scale. So if yesterday's news raises the 25% VaR by a third, it raises the 1% VaR by a third too, and both then fall back at the same pace. The news changes the *width* of tomorrow's distribution, and never its *shape*.
+#
+# The paper drops this assumption, and gives each quantile its own memory of the past. [The next chapter](03_model.ipynb) builds that model, and the chapters after it fit and test it.
+#
+# Keep FHS in mind all the same. When we want a forecast for daily use, [Chapter 16](16_range_and_pooling.ipynb) comes back to it, and builds the one that we recommend by improving its scale and its multiple. [Chapter 21](21_one_scale.ipynb) then asks what that return to one scale costs.
 #
 # ## Summary
 #
 # - Historical simulation assumes no shape, but rests on a few days and reacts late.
-# - The other methods multiply a scale by a quantile of the shocks, whose tails are heavier than the normal's.
+# - The other methods take one scale times a multiple. The multiple is a quantile of the shocks, whose tails are heavier than the normal's.
 # - EWMA lets old days fade. GARCH adds a usual level to return to, and GJR a stronger reaction to falls.
-# - FHS takes the scale from a model, and the shape from that model's own residuals.
+# - FHS takes the scale from a model, and the multiple from that model's own residuals.
 #
 # ## Further reading
 #
@@ -347,6 +361,95 @@ assert np.isclose(flat["quantile"].item(), q["normal"].iloc[-1])
 #
 # ## Exercises
 #
+# :::{exercise} Pencil, easy: a fall under EWMA
+# :label: ex-standard-fall
+# Today's EWMA scale is 1%, and the index falls by 4%. Find tomorrow's 1% and 5% VaR, with the normal multiples $-2.33$ and $-1.64$. By what factor has each risen? How many days with a return of zero bring them back below today's values?
+# :::
+#
+# :::{solution} ex-standard-fall
+# :class: dropdown
+# By {eq}`eq-standard-ewma` the variance becomes $0.06 \times 16 + 0.94 = 1.9$, so the scale is 1.38. The VaRs are 3.2% and 2.3%. Both have risen by the factor 1.38, since they share one scale. After $k$ still days the variance is $1.9 \times 0.94^k$, which is below 1 once $k > \log 1.9 / \log(1 / 0.94) = 10.4$. Both take 11 days.
+# :::
+
+# %% tags=["remove-cell"]
+past = [1.0, -1.0] * 200
+today, tomorrow, tenth, eleventh = (
+    qgarch.forecast(past + more, [0.01, 0.05], "ewma")["var"].to_numpy()
+    for more in ([], [-4], [-4] + [0] * 10, [-4] + [0] * 11)
+)
+assert tomorrow.round(1).tolist() == [3.2, 2.3]
+assert np.allclose(tomorrow / today, 1.38, atol=0.005)
+assert (eleventh < today).all() and (today < tenth).all()
+
+# %% [markdown]
+# :::{exercise} Pencil, medium: the third worst day
+# :label: ex-standard-rank
+# Suppose that returns are independent draws from one continuous distribution, the best case for historical simulation. Show that {eq}`eq-standard-historical` is hit with probability $k / (n + 1)$. How much of the 1.5% that we found does this explain? Which windows give exactly 1%?
+# :::
+#
+# :::{solution} ex-standard-rank
+# :class: dropdown
+# Sort tomorrow's return together with the $n$ before it. All $n + 1$ are drawn alike, so tomorrow's is equally likely to take any place. It is below $y_{(k)}$ exactly when it takes one of the first $k$ places, which has probability $k / (n + 1)$.
+#
+# Here that is $3 / 251 = 1.2\%$. So of the 0.5 percentage points by which we missed, 0.2 would be there even in a market that never changed. The rate is 1% when $n + 1 = 100 k$, that is, for windows of 99, 199, 299 days and so on.
+# :::
+
+# %% tags=["remove-cell"]
+draws = pd.Series(np.random.default_rng(0).standard_t(4, 1_000_000))
+for n, expected in [(250, 3 / 251), (199, 0.01)]:
+    k = int(np.ceil(n * tau))
+    kth = draws.rolling(n).quantile((k - 0.5) / (n - 1), interpolation="lower")
+    assert abs(np.mean(draws < kth.shift(1)) - expected) < 3e-4
+
+# %% [markdown]
+# :::{exercise} Pencil, medium: what FHS needs from its scale
+# :label: ex-standard-units
+# A colleague's scale is wrong: on every day it is $c$ times the true one, for some $c > 0$. What happens to their normal forecast, and to their FHS forecast {eq}`eq-standard-fhs`? What, then, must a scale get right for FHS?
+# :::
+#
+# :::{solution} ex-standard-units
+# :class: dropdown
+# The normal forecast, $-2.33 \, c \, \sigma_t$, is $c$ times what it should be. In FHS every residual is divided by $c$. Their order does not change, so the multiple becomes $z_{(k)} / c$, and the forecast $\mu + c \, \sigma_t \, z_{(k)} / c$ is the same as before. So FHS needs only a scale that rises and falls *in proportion* to the true one. It need not be a standard deviation: an average of absolute returns can serve too.
+# :::
+
+# %% tags=["remove-cell"]
+multiple = ((y - mu) / (3 * gjr)).iloc[-len(nineties) - 1 : -1].nsmallest(26).max()
+assert np.isclose(mu + 3 * gjr.iloc[-1] * multiple, q["FHS"].iloc[-1])
+
+# %% [markdown]
+# :::{exercise} Pencil, hard: heavy tails from normal shocks
+# :label: ex-standard-kurtosis
+# Take the GARCH {eq}`eq-standard-garch` with normal shocks, for which $E\varepsilon^4 = 3$, and write $p = a_1 + b_1$. Assume that $E\sigma_t^4$ is finite and the same on every day. Find the kurtosis of the returns, $E y_t^4 / (E y_t^2)^2$, and evaluate it at $a_1 = 0.1$ and $b_1 = 0.85$. Do heavy-tailed returns prove that the shocks are not normal?
+# :::
+#
+# :::{solution} ex-standard-kurtosis
+# :class: dropdown
+# Write $\sigma_{t+1}^2 = a_0 + A_t \sigma_t^2$, where $A_t = a_1 \varepsilon_t^2 + b_1$ is independent of $\sigma_t$. Then $E A_t = p$ and $E A_t^2 = p^2 + 2 a_1^2$. Taking means gives $v = E\sigma_t^2 = a_0 / (1 - p)$. Now square the recursion and take means again:
+#
+# $$
+# E\sigma_t^4 = a_0^2 + 2 a_0 p v + (p^2 + 2 a_1^2) \, E\sigma_t^4.
+# $$
+#
+# Since $a_0 = (1 - p) v$, the first two terms add up to $(1 - p^2) v^2$. Solve for $E\sigma_t^4$, and use $E y_t^4 = 3 E\sigma_t^4$:
+#
+# $$
+# \frac{E y_t^4}{(E y_t^2)^2} = \frac{3 (1 - p^2)}{1 - p^2 - 2 a_1^2}.
+# $$
+#
+# This exceeds the normal's 3 whenever $a_1 > 0$, and here it is 3.8. Mixing calm days with wild ones makes heavy tails by itself. So a shape must be judged on the residuals, as in {numref}`fig-standard-residuals`, and not on the returns.
+# :::
+
+# %% tags=["remove-cell"]
+rng, variance, moments = np.random.default_rng(0), np.ones(5000), []
+for _ in range(700):
+    squares = variance * rng.standard_normal(5000) ** 2
+    variance = 0.05 + 0.1 * squares + 0.85 * variance
+    moments.append([squares.mean(), np.mean(squares**2)])
+second, fourth = np.mean(moments[200:], axis=0)
+kurtosis = 3 * (1 - 0.95**2) / (1 - 0.95**2 - 2 * 0.1**2)
+assert round(kurtosis, 1) == 3.8 and abs(fourth / second**2 - kurtosis) < 0.1
+
+# %% [markdown]
 # :::{exercise}
 # :label: ex-standard-shape
 # From EWMA to GARCH we changed both the scale and the shocks, and the overall hit rate fell from 2.3% to 1.6%. Which change did that? Give EWMA the $t$ shocks, and GARCH normal ones.

@@ -1,9 +1,9 @@
 # %% [markdown]
 # # The model
 #
-# In [the standard methods](02_standard_methods.ipynb), when the scale doubles, every quantile doubles: the mild losses, the crashes and the rallies alike. There is no law that markets must behave so. A large move might disturb the ordinary losses more than the extreme ones, or be remembered there for longer.
+# The standard methods forecast [one scale times a multiple](02_standard_methods.ipynb#one-scale-times-a-multiple). When the scale doubles, every quantile doubles: the mild losses, the crashes and the rallies alike. There is no law that markets must behave so. A large move might disturb the ordinary losses more than the extreme ones, or be remembered there for longer.
 #
-# The paper's quantile GARCH model lets each quantile follow its own rule. We reach it from GARCH in three short steps.
+# The paper's quantile GARCH model drops the shared scale, and gives each quantile its own memory. We reach it from GARCH in three short steps.
 #
 # :::{admonition} Goals
 # - Rewrite GARCH so that its quantiles are linear in past absolute returns.
@@ -106,7 +106,7 @@ qgarch.show_interactive(
 )
 
 # %% [markdown]
-# The model asks that $\beta_1(\tau)$ lie in $[0, 1)$, and that $\omega(\tau)$ and $\alpha_1(\tau)$ increase with the level. It takes returns to have median zero, so those two are negative below the median and positive above it. At the median itself $\alpha_1$ is zero, and $\beta_1$ has no meaning.
+# The model asks that $\beta_1(\tau)$ lie in $[0, 1)$, and that $\omega(\tau)$ and $\alpha_1(\tau)$ increase with the level. It also takes returns to have median zero, so $\omega$ and $\alpha_1$ are negative below the median and positive above it. At the median itself $\alpha_1$ is zero, and $\beta_1$ has no meaning.
 #
 # ## What the freedom buys
 #
@@ -121,7 +121,7 @@ qgarch.show_interactive(
 # | V-shaped | $0.1 F^{-1}(\tau)$ | $\tau - 0.5 + 0.1 F^{-1}(\tau)$ | $0.3 + 0.6 \lvert\tau - 0.5\rvert$ |
 # :::
 #
-# `paper_process` builds either one, and the result knows its true coefficients at any level.
+# `paper_process` builds either one, and gives its true coefficients at any level.
 
 # %%
 constant = qgarch.paper_process("constant")
@@ -129,40 +129,52 @@ v_shaped = qgarch.paper_process("v-shaped")
 print(v_shaped.coefficients(0.05).round(3).to_dict())
 
 # %% [markdown]
-# Suppose that a calm market has one large move, and then is calm again. {numref}`fig-model-shock` follows three quantiles, each as a multiple of its calm value.
+# Suppose that a calm market has one return of size 1, and then is calm again. Each quantile jumps away from its calm value $\omega$, and then drifts back. {numref}`fig-model-shock` follows the extra size of two quantiles, as a percentage of that calm value.
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Quantiles after one return of size 1. With constant persistence the three curves coincide. In the V-shaped setting the 30% quantile is stretched the most at first, and the 1% quantile for the longest.", "name": "fig-model-shock"}, "image": {"alt": "Two panels. On the left three curves lie on top of each other and decay together. On the right the curve for the 30% level starts highest and falls fastest, and that for the 1% level starts lowest and ends highest."}}
-one_shock = np.r_[1.0, np.zeros(10)]
-styles = {0.01: "o-", 0.1: "s--", 0.3: "^:"}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "How far two quantiles are stretched after one return of size 1. The vertical axis is logarithmic, so a steeper line means a shorter memory. With constant persistence the lines coincide. In the V-shaped setting they cross: the 30% quantile reacts more, and the 1% quantile remembers longer.", "name": "fig-model-shock"}, "image": {"alt": "Two panels of falling straight lines. On the left the lines for the 1% and 30% levels lie on top of each other. On the right the 30% line starts higher and falls faster, crosses the 1% line between days 2 and 3, and ends far below it."}}
+one_shock = np.r_[1.0, np.zeros(6)]
 settings = {"constant persistence": constant, "V-shaped": v_shaped}
 
-fig, axes = plt.subplots(1, 2, sharey=True, figsize=(7.2, 2.8))
+fig, axes = plt.subplots(1, 2, sharey=True, figsize=(7.2, 3.4), width_ratios=[2, 3])
 stretch = {}
 for ax, (name, process) in zip(axes, settings.items(), strict=True):
-    q = process.quantiles(one_shock, list(styles))
-    stretch[name] = (q / q.iloc[0]).iloc[1:]
-    for tau, style in styles.items():
-        ax.plot(stretch[name][tau], style, label=f"{tau:.0%} quantile")
-    ax.set(title=name, xlabel="days after the large return")
-axes[0].set_ylabel("multiple of the calm value")
-axes[0].legend()
+    q = process.quantiles(one_shock, [0.01, 0.3])
+    stretch[name] = 100 * (q / q.iloc[0] - 1).iloc[1:]
+    ax.semilogy(stretch[name][0.01], "o-", color="C4", lw=2.5, ms=7)
+    ax.semilogy(stretch[name][0.3], "^--", color="C2", lw=2)
+    ax.set(title=name, xlabel="days after the large return", xticks=range(1, 7))
+same, varied = stretch.values()
+
+log_ratio = np.log(varied[0.01] / varied[0.3])
+day = np.interp(0, log_ratio, varied.index)
+height = np.exp(np.interp(day, varied.index, np.log(varied[0.01])))
+left, right = axes
+right.fill_between(varied.index, varied[0.01], varied[0.3], color="0.9")
+right.plot(day, height, "ko", ms=15, mfc="none", mew=1.5)
+right.text(day + 0.25, 1.2 * height, "the lines cross")
+right.text(4.1, 72, "1% quantile:\nremembers longer", color="C4", weight="bold")
+right.text(2.1, 11, "30% quantile:\nforgets sooner", color="C2", weight="bold")
+left.text(1.5, 120, "both quantiles alike")
+ticks = [10, 30, 100, 300]
+left.set_yticks(ticks, [f"+{tick}%" for tick in ticks])
+left.set_ylabel("size beyond the calm value")
+left.minorticks_off()
 plt.show()
 
 # %% tags=["remove-cell"]
-same, varied = stretch.values()
-assert np.allclose(same[0.01], same[0.3]) and np.allclose(same[0.01], same[0.1])
-assert varied.loc[1, [0.01, 0.3]].round(1).tolist() == [4.1, 5.8]
-assert varied.loc[1].idxmax() == 0.3
-assert (varied.loc[5:].idxmax(axis=1) == 0.01).all()
+assert np.allclose(same[0.01], same[0.3]) and 2 < day < 3
+assert (q[0.01] < q[0.3]).all()
+assert varied.loc[1].round(-1).tolist() == [310, 480]
+assert varied.loc[6].round().tolist() == [23, 6]
 
 # %% [markdown]
-# On the left every quantile is stretched by the same factor, so the distribution grows wider and keeps its shape. That is all that GARCH can do.
+# On the left both quantiles are stretched by the same percentage, so the distribution grows wider and keeps its shape. That is all that one scale can do.
 #
-# On the right the shape changes. The day after the move, the 30% quantile is 5.8 times its calm value, and the 1% quantile only 4.1 times. But the far tail has the higher persistence, and from the fifth day on it is the most stretched of the three.
+# On the right the shape changes. The day after the move, the 30% quantile has grown by about 480%, and the 1% quantile by only 310%. But the far tail has the higher persistence, and from the third day on it is the more stretched. By the sixth day the 30% quantile is only 6% beyond its calm value, while the 1% quantile is still 23% beyond its own. This crossover is what the model adds. It is the percentages that cross: the 1% quantile itself stays below the 30% quantile throughout.
 #
 # ## Simulating the model
 #
-# A quantile function is also a recipe for simulation. Feed it a uniform random number $U$, and out comes a draw from the distribution: the result is below the 5% quantile when $U < 0.05$, which happens 5% of the time, and likewise at every other level. So, provided that {eq}`eq-quantile-garch` increases with $\tau$, the model is the same as
+# A quantile function is also a recipe for simulation. Feed it a uniform random number $U$, and out comes a draw from the distribution. The result is below the 5% quantile when $U < 0.05$, which happens 5% of the time, and likewise at every other level. So, provided that {eq}`eq-quantile-garch` increases with $\tau$, the model is the same as
 #
 # $$
 # y_t = \omega(U_t) + \alpha_1(U_t) \, m_t\big(\beta_1(U_t)\big),
@@ -276,7 +288,7 @@ assert np.allclose(caviar, qgarch.conditional_quantile(y, theta))
 #
 # ## Does the S&P 500 need it?
 #
-# If a linear GARCH were enough, $\beta_1(\tau)$ would be flat. `fit_qr_path` repeats the first chapter's `fit_qr` at each of a list of levels. We give it the lower tail, where the losses are, and all the returns from 1990 to 2022.
+# If a linear GARCH were enough, $\beta_1(\tau)$ would be flat. `fit_qr_path` estimates the three coefficients at each of a list of levels, by the method of [Chapter 5](05_quantile_regression.ipynb). We give it the lower tail, where the losses are, and all the returns from 1990 to 2022.
 
 # %%
 sp500 = qgarch.datasets.sp500()
@@ -297,7 +309,7 @@ plt.show()
 test = qgarch.constancy_test(path)
 print(f"p-value of constant persistence: {test.pvalue:.3f}")
 
-# Above 20%, omega is mostly at its limit, where the theory does not hold.
+# Above 20%, omega is mostly held at zero, where the test's theory fails.
 inner = qgarch.constancy_test(path, levels=(0.005, 0.2))
 print(f"on the levels up to 20% alone:   {inner.pvalue:.3f}")
 
@@ -313,7 +325,7 @@ at_limit = path.params["omega"] == 0
 assert not at_limit[:0.2].any() and at_limit[0.201:].mean() > 0.5
 
 # %% [markdown]
-# Both are below the usual limit of 0.05, though not by much, and [other versions of the test](07_constancy.ipynb#the-lower-tail) fall on either side of it. So there is moderate evidence that persistence in the S&P 500's lower tail depends on the level, which a linear GARCH does not allow.
+# Both p-values are below the usual limit of 0.05, though not by much. [Other versions of the test](07_constancy.ipynb#the-lower-tail) give values on either side of that limit. So there is moderate evidence that persistence in the S&P 500's lower tail depends on the level, which a linear GARCH does not allow.
 #
 # ## Summary
 #
@@ -329,65 +341,96 @@ assert not at_limit[:0.2].any() and at_limit[0.201:].mean() > 0.5
 #
 # ## Exercises
 #
-# :::{exercise}
+# :::{exercise} Pencil, easy: a GARCH in disguise
 # :label: ex-model-garch
-# The constant-persistence setting is a linear GARCH. Find its $a_0$, $a_1$ and $b_1$. Check your answer by simulating {eq}`eq-linear-garch` with $\varepsilon_t = F^{-1}(U_t)$.
+# The constant-persistence setting of {numref}`tab-model-settings` is a linear GARCH. Find its $a_0$, $a_1$ and $b_1$. After a long run of zero returns come a rise of 1 and then a fall of 2. Find the next day's 5% quantile, with $F^{-1}(0.05) = -1.645$.
 # :::
 #
-# :::{solution-start} ex-model-garch
+# :::{solution} ex-model-garch
 # :class: dropdown
+# Matching terms in {eq}`eq-garch-quantile` gives $b_1 = 0.8$, $a_1 = 0.1$ and $a_0 / (1 - b_1) = 0.1$, so $a_0 = 0.02$. The lag sum is $2 + 0.8 \times 1 = 2.8$. So the scale is $0.1 + 0.1 \times 2.8 = 0.38$, and the quantile is $-1.645 \times 0.38 = -0.625$.
 # :::
-#
-# Matching terms in {eq}`eq-garch-quantile` gives $b_1 = 0.8$, $a_1 = 0.1$ and $a_0 / (1 - b_1) = 0.1$, so $a_0 = 0.02$. With no past returns, the scale starts at 0.1.
 
-# %%
+# %% tags=["remove-cell"]
 sigma, returns = 0.1, []
 for innovation in norm.ppf(U):
     returns.append(sigma * innovation)
     sigma = 0.02 + 0.1 * abs(returns[-1]) + 0.8 * sigma
-
 assert np.allclose(returns, constant.simulate(2000, seed=1, burn_in=0))
+assert round(constant.quantiles([1, -2, 0], 0.05).to_numpy().ravel()[-1], 3) == -0.625
 
 # %% [markdown]
-# :::{solution-end}
+# :::{exercise} Pencil, medium: the day of the crossover
+# :label: ex-model-crossover
+# In the V-shaped setting, $\alpha_1 / \omega$ is 3.11 at the 1% level and 4.81 at the 30% level. Explain why the lines in {numref}`fig-model-shock` are straight, and find where they cross. Would a larger return move that point?
 # :::
 #
-# :::{exercise}
+# :::{solution} ex-model-crossover
+# :class: dropdown
+# On day $k$ after a single return of size $x$, the lag sum is $\beta_1^{k-1} x$. So the stretch is
+#
+# $$
+# \frac{q_k - \omega}{\omega} = \frac{\alpha_1}{\omega} \, \beta_1^{k-1} x,
+# $$
+#
+# whose logarithm is a straight line in $k$, with slope $\log \beta_1$. {numref}`tab-model-settings` gives $\beta_1 = 0.594$ at 1% and $0.42$ at 30%. The stretches are equal when $(0.594 / 0.42)^{k-1} = 4.81 / 3.11$, which is at $k = 2.3$. The size $x$ cancels, so the crossover comes between days 2 and 3 after a return of any size.
+# :::
+
+# %% tags=["remove-cell"]
+both = v_shaped.coefficients([0.01, 0.3])
+assert (both["alpha1"] / both["omega"]).round(2).tolist() == [3.11, 4.81]
+assert np.allclose(both["beta1"], [0.594, 0.42])
+assert round(day, 1) == round(1 + np.log(4.81 / 3.11) / np.log(0.594 / 0.42), 1) == 2.3
+q = v_shaped.quantiles(7 * one_shock, [0.01, 0.3])
+assert (q / q.iloc[0]).loc[2:3].idxmax(axis=1).tolist() == [0.3, 0.01]
+
+# %% [markdown]
+# :::{exercise} Pencil, medium: the gradient
 # :label: ex-model-gradient
-# Standard errors need the derivative of $q_t$ with respect to $\beta_1$. Differentiate {eq}`eq-recursion` to find a recursion for it, and compare with `qgarch.quantile_gradient`.
+# Standard errors need the derivatives of $q_t$ with respect to $\omega$, $\alpha_1$ and $\beta_1$. Find them, using {eq}`eq-recursion` to get a recursion for the last. Why is $\beta_1$ hard to estimate near the median?
 # :::
 #
-# :::{solution-start} ex-model-gradient
+# :::{solution} ex-model-gradient
 # :class: dropdown
+# The three derivatives are $1$, $m_t$ and $\alpha_1 m_t'$, where $m_t'$ is the derivative of the lag sum. The product rule gives $m_t' = m_{t-1} + \beta_1 m_{t-1}'$, starting from $m_1' = 0$. This is {eq}`eq-recursion` again, with $m$ in place of $|y|$. Near the median $\alpha_1$ is close to zero, so a change in $\beta_1$ hardly moves the quantile, and the data can say little about it.
 # :::
-#
-# By the product rule, $m_t' = m_{t-1} + \beta_1 m_{t-1}'$. This is the same recursion with $m$ in place of $|y|$, so we can use the same function twice.
 
-# %%
-m = quantile(y, 0, 1, theta["beta1"])
-by_beta = quantile(m, 0, theta["alpha1"], theta["beta1"])
-assert np.allclose(by_beta, qgarch.quantile_gradient(y, theta)["beta1"])
+# %% tags=["remove-cell"]
+m = quantile(y, 0, 1, beta)
+by_beta = alpha * quantile(m, 0, 1, beta)
+above, below = (quantile(y, omega, alpha, beta + step) for step in (1e-6, -1e-6))
+assert np.allclose(by_beta, (above - below) / 2e-6, atol=1e-6)
+by_hand = np.column_stack([np.ones(len(y)), m, by_beta])
+assert np.allclose(by_hand, qgarch.quantile_gradient(y, theta))
 
 # %% [markdown]
-# :::{solution-end}
-# :::
-#
-# :::{exercise}
+# :::{exercise} Pencil, hard: quantiles out of order
 # :label: ex-model-crossing
-# Quantiles must not cross. Take $\omega$ and $\alpha_1$ from the constant-persistence setting, but let persistence *fall* towards the tail: 0.9 at the 10% level and 0.5 at 1%. On the returns simulated above, how often is the 1% quantile above the 10% quantile? Why can this not happen in the V-shaped setting?
+# The 1% quantile must never lie above the 10% quantile. Suppose that $\omega$ and $\alpha_1$ are negative at both levels, and larger in size at 1%. Show that the quantiles are in order after *every* possible past if, and only if, $\beta_1(0.01) \ge \beta_1(0.1)$. Take all persistences to be positive. What does this say about {numref}`fig-model-sp500`?
 # :::
 #
-# :::{solution-start} ex-model-crossing
+# :::{solution} ex-model-crossing
 # :class: dropdown
-# :::
-
-# %%
-far = quantile(y, 0.1 * norm.ppf(0.01), 0.1 * norm.ppf(0.01), beta=0.5)
-near = quantile(y, 0.1 * norm.ppf(0.1), 0.1 * norm.ppf(0.1), beta=0.9)
-print(f"crossed on {np.mean(far > near):.1%} of the days")
-
-# %% [markdown]
-# The 10% level still remembers returns that the 1% level has forgotten, so it can overtake it. Such coefficients do not describe a distribution. In the V-shaped setting, the sizes of all three coefficients grow towards the tails, so every term of the sum does too, whatever the past was. The S&P 500's estimates have no such guarantee, since their persistence falls towards the tail.
+# Mark the 1% level's coefficients with a star. The 10% quantile minus the 1% quantile is
 #
-# :::{solution-end}
+# $$
+# \begin{gathered}
+# |\omega^*| - |\omega| + \sum_{j \ge 1} c_j \, |y_{t-j}|, \\
+# c_j = |\alpha_1^*| \, (\beta_1^*)^{j-1} - |\alpha_1| \, \beta_1^{j-1}.
+# \end{gathered}
+# $$
+#
+# If $\beta_1^* \ge \beta_1$, every $c_j$ is positive, and so is the gap. If $\beta_1^* < \beta_1$, the first term of $c_j$ fades faster than the second, so $c_j < 0$ at some lag. A large enough return at that lag, with zeros on the other days, makes the gap negative. The 10% level still remembers a crash that the 1% level has forgotten.
+#
+# The V-shaped setting is therefore safe. The S&P 500's estimated persistence falls towards the tail, and some pasts would put its quantiles out of order. So those curves can be an approximation for the pasts that occur in practice, but not the exact truth.
 # :::
+
+# %% tags=["remove-cell"]
+rng = np.random.default_rng(0)
+for _ in range(20):
+    q = v_shaped.quantiles(rng.standard_cauchy(200), [0.01, 0.1])
+    assert (q[0.01] < q[0.1]).all()
+far, near = (path.params.iloc[k] for k in (1, 19))  # the levels 1% and 10%
+assert (far < near).all() and (near[["omega", "alpha1"]] < 0).all()
+crash = np.r_[1000.0, np.zeros(100)]
+assert (quantile(crash, *far) > quantile(crash, *near)).any()

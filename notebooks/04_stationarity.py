@@ -85,7 +85,7 @@ assert np.abs(paths[0.28][-100:]).mean() > 1e9
 # \mu = \frac{E\phi_0}{1 - \sum_j E\phi_j}.
 # $$ (eq-stationarity-mean)
 #
-# This makes sense only if the after-effects add up to less than one. The paper shows that this is also enough. It shows more: measure the after-effects by their $s$th powers, and a total below one proves that the $s$th **moment**, $E|y_t|^s$, is finite. With $s = 2$, for example, it proves that returns have a variance.
+# This makes sense only if the after-effects add up to less than one. The paper proves that such a total is also enough for stationarity. Its theorem is more general, since it lets us raise the after-effects to any power $s$. A total below one then proves that the **moment** $E|y_t|^s$ is finite too. With $s = 2$, for example, it proves that returns have a variance.
 #
 # :::{admonition} The paper's Theorem 2.1
 # :class: important
@@ -101,7 +101,7 @@ assert np.abs(paths[0.28][-100:]).mean() > 1e9
 # Then the model has a strictly stationary solution, and $E|y_t|^s$ is finite.
 # :::
 #
-# At $s = 1$, $S$ is our sum of after-effects. For other $s$ the proof must bound a power of the sum in {eq}`eq-stationarity-size`, and the two branches are two ways to do so: $(a + b)^s \le a^s + b^s$ for $s \le 1$, and the triangle inequality for $s > 1$. A bound gives something away, so the condition can fail for a process that is stationary.
+# At $s = 1$, $S$ is our sum of after-effects. For other $s$ the proof raises {eq}`eq-stationarity-size` to the power $s$, and needs an upper bound on a power of a sum. For $s \le 1$ it uses $(a + b)^s \le a^s + b^s$. For $s > 1$ it uses Minkowski's inequality, $\|X + Y\| \le \|X\| + \|Y\|$, where $\|X\| = (E|X|^s)^{1/s}$. That is why $S$ has two branches. An upper bound can be too high, so the condition can fail for a process that is stationary.
 #
 # ## Computing the sum
 #
@@ -131,7 +131,7 @@ for s in (0.5, 1, 2):
 # %% [markdown]
 # The library agrees. The condition fails at $s = 0.5$ and holds at $s = 1$ and $2$. One success is enough: the process is stationary, and it has a variance. A failure proves nothing, which is why the verdict is "inconclusive" and never "not stationary".
 #
-# `stationary_range` finds every $s$ that succeeds. We also try {eq}`eq-stationarity-mean` against a long simulation.
+# `stationary_range` finds every $s$ that succeeds. We also check the mean size in {eq}`eq-stationarity-mean` against a long simulation.
 
 # %%
 low, high = qgarch.stationary_range(process)
@@ -148,7 +148,7 @@ totals = [qgarch.check_stationarity(linear_garch(a, 0.8)).total for a in paths]
 assert np.round(totals, 2).tolist() == [0.40, 0.96, 1.12]
 
 # %% [markdown]
-# So this process certainly has three moments, and the theorem is silent about the fourth.
+# The range includes $s = 3$ but not $s = 4$. So this process certainly has a third moment, and the theorem is silent about the fourth.
 #
 # ## The stationary region
 #
@@ -161,13 +161,13 @@ assert np.round(totals, 2).tolist() == [0.40, 0.96, 1.12]
 # \end{aligned}
 # $$ (eq-stationarity-garch)
 #
-# Here we also know the whole truth. Since $|y_t| = \sigma_t |\varepsilon_t|$, the scale obeys
+# For this model the exact condition is known too. Since $|y_t| = \sigma_t |\varepsilon_t|$, the scale obeys
 #
 # $$
 # \sigma_{t+1} = a_0 + (b_1 + a_1 |\varepsilon_t|)\, \sigma_t.
 # $$ (eq-stationarity-factor)
 #
-# Each day multiplies it by a random factor. The logarithm of a product of such factors is a sum, so the product shrinks to nothing if their mean *logarithm* is negative. That is exactly when the process is stationary. The next cell finds the largest $a_1$ allowed by the theorem, and by the truth.
+# Each day multiplies it by a random factor. The logarithm of a product of such factors is a sum, so the product shrinks to nothing if their mean *logarithm* is negative. The distant past is then forgotten, and that is exactly when the process is stationary. The next cell finds the largest $a_1$ that the theorem allows, and the largest that is truly stationary.
 
 # %%
 shock_sizes = np.abs(stats.norm.ppf(levels))
@@ -221,7 +221,7 @@ assert theorem_edge(0.05, 0.5) < theorem_edge(0.05, 1)
 # ## Summary
 #
 # - A process is stationary if the after-effects of a return add up to less than the return: $S(1) < 1$.
-# - If $S(s) < 1$ and $\omega$ has an $s$th moment, so do the returns.
+# - If $S(s) < 1$ and $E|\omega(U_t)|^s$ is finite, so is $E|y_t|^s$.
 # - The condition is only sufficient. Try $s = 1$ first.
 #
 # The theorem says which moments certainly exist. [Heavy tails](10_tails.ipynb) asks which do not, once we can fit the model to data.
@@ -232,6 +232,73 @@ assert theorem_edge(0.05, 0.5) < theorem_edge(0.05, 1)
 #
 # ## Exercises
 #
+# :::{exercise} Pencil, easy: the sums by hand
+# :label: ex-stationarity-sums
+# The constant-persistence setting has $\omega = \alpha_1 = 0.1 \, \varepsilon$ for a normal shock $\varepsilon$, and $\beta_1 = 0.8$. With $E|\varepsilon| = 0.8$, find $S(1)$, $S(2)$ and the mean size of a return. How high could $\beta_1$ go before the theorem stopped guaranteeing a variance?
+# :::
+#
+# :::{solution} ex-stationarity-sums
+# :class: dropdown
+# Here $\phi_j = 0.1 \, |\varepsilon| \times 0.8^{j-1}$, and the powers of 0.8 add up to 5. So $S(1) = 0.1 \times 0.8 \times 5 = 0.4$. As $E\varepsilon^2 = 1$, $S(2) = 0.1 \times 1 \times 5 = 0.5$. By {eq}`eq-stationarity-mean` the mean size is $0.08 / (1 - 0.4) = 0.13$. In general $S(2) = 0.1 / (1 - \beta_1)$, which is below one while $\beta_1 < 0.9$.
+# :::
+
+# %% tags=["remove-cell"]
+totals = [qgarch.check_stationarity(linear_garch(0.1, 0.8), s).total for s in (1, 2)]
+assert np.round(totals, 2).tolist() == [0.4, 0.5]
+assert round(np.abs(linear_garch(0.1, 0.8).simulate(50_000, seed=1)).mean(), 2) == 0.13
+assert np.isclose(qgarch.check_stationarity(linear_garch(0.1, 0.9), 2).total, 1, 1e-4)
+
+# %% [markdown]
+# :::{exercise} Pencil, medium: when is there a variance?
+# :label: ex-stationarity-variance
+# Square {eq}`eq-stationarity-factor` to find the condition under which a linear GARCH with normal shocks can have a finite variance. With $b_1 = 0.8$ and $E|\varepsilon| = 0.8$, compare the largest $a_1$ that it allows with the theorem's. What does the theorem give away?
+# :::
+#
+# :::{solution} ex-stationarity-variance
+# :class: dropdown
+# The day's factor $A = b_1 + a_1 |\varepsilon|$ is independent of its scale. If the moments are the same every day, squaring and taking means gives
+#
+# $$
+# E\sigma^2 \, (1 - E A^2) = a_0^2 + 2 a_0 \, E A \, E\sigma.
+# $$
+#
+# The right side is positive, so we need $E A^2 = b_1^2 + 2 a_1 b_1 E|\varepsilon| + a_1^2 < 1$. With our numbers that is $a_1^2 + 1.28 \, a_1 < 0.36$, or $a_1 < 0.24$. The theorem, {eq}`eq-stationarity-garch` with $s = 2$, asks for $(b_1 + a_1)^2 < 1$, or $a_1 < 0.2$. In effect it replaces $E|\varepsilon|$ by the larger number $\sqrt{E\varepsilon^2} = 1$.
+# :::
+
+# %% tags=["remove-cell"]
+edge = optimize.brentq(lambda a1: np.mean((0.8 + a1 * shock_sizes) ** 2) - 1, 0, 1)
+assert round(edge, 2) == round(np.roots([1, 1.28, -0.36]).max(), 2) == 0.24
+assert round(theorem_edge(0.8, s=2), 3) == 0.2
+# The equation for the second moment, against a simulation with a0 = 0.02 and a1 = 0.1.
+factor = 0.8 + 0.1 * shock_sizes
+mean_scale = 0.02 / (1 - factor.mean())
+variance = (0.02**2 + 0.04 * factor.mean() * mean_scale) / (1 - np.mean(factor**2))
+assert np.isclose(linear_garch(0.1, 0.8).simulate(50_000, seed=1).var(), variance, 0.03)
+
+# %% [markdown]
+# :::{exercise} Pencil, hard: stationary, with no mean
+# :label: ex-stationarity-uniform
+# Take a linear GARCH with $b_1 = 0$, and shocks that are uniform between $-1$ and $1$. For which $a_1$ is it truly stationary? For which does the theorem prove this, if we may choose $s \le 1$? What can you say of $a_1 = 2.5$?
+# :::
+#
+# :::{solution} ex-stationarity-uniform
+# :class: dropdown
+# The size $|\varepsilon|$ is uniform between 0 and 1, so $E \log |\varepsilon| = \int_0^1 \log u \, du = -1$. The factor $a_1 |\varepsilon|$ has a negative mean logarithm when $a_1 < e = 2.72$.
+#
+# Only the first lag counts, so $S(s) = a_1^s \, E|\varepsilon|^s = a_1^s / (1 + s)$. This is below one when $a_1 < (1 + s)^{1/s}$. That bound is 2 at $s = 1$, and rises to $e$ as $s$ falls to zero. So here the theorem misses nothing, provided that we try small $s$.
+#
+# With $a_1 = 2.5$ the process is stationary: for example, $S(0.1) = 0.996$. But $S(1) = 1.25$, so {eq}`eq-stationarity-mean` has no positive solution, and the mean size is infinite. Although no shock exceeds 1, the returns have very heavy tails.
+# :::
+
+# %% tags=["remove-cell"]
+uniform = {a1: linear_garch(a1, 0, lambda u: 2 * u - 1) for a1 in (2.5, 2.7, 2.74)}
+totals = [qgarch.check_stationarity(uniform[2.5], s).total for s in (0.1, 1)]
+assert np.round(totals, 3).tolist() == [0.996, 1.25]
+assert qgarch.stationary_range(uniform[2.7]) is not None
+assert qgarch.stationary_range(uniform[2.74]) is None
+assert abs(np.log(np.e * levels).mean()) < 1e-4
+
+# %% [markdown]
 # :::{exercise}
 # :label: ex-stationarity-gap
 # Find a linear GARCH with normal shocks and $b_1 = 0.8$ that is stationary, although the theorem fails for every $s$. What is its mean size $E|y_t|$?
@@ -256,32 +323,7 @@ print(f"its logarithm: mean {np.log(factor).mean():.4f}")
 assert found is None and np.log(factor).mean() < 0 < factor.mean() - 1
 
 # %% [markdown]
-# The mean logarithm is negative, so the process is stationary. But the factor's mean is above one, so by {eq}`eq-stationarity-factor` no finite mean scale can repeat itself from day to day: $E|y_t|$ is infinite. A stationary process need not have a mean.
-#
-# :::{solution-end}
-# :::
-#
-# :::{exercise}
-# :label: ex-stationarity-student
-# Give the linear GARCH with $a_1 = 0.1$ and $b_1 = 0.8$ Student's $t$ shocks. How many degrees of freedom does the theorem need to guarantee a third moment?
-# :::
-#
-# :::{solution-start} ex-stationarity-student
-# :class: dropdown
-# :::
-
-# %%
-student = {}
-for degrees in (3, 3.5, 3.9, 4.1, 5):
-    heavy = linear_garch(0.1, 0.8, stats.t(degrees).ppf)
-    student[degrees] = qgarch.check_stationarity(heavy, s=3)
-    print(f"{degrees:3}: {student[degrees]}")
-
-# %% tags=["remove-cell"]
-assert student[3].total == np.inf and student[4.1].total < 1 < student[3.9].total
-
-# %% [markdown]
-# More than four. With three, the shocks have no third moment themselves. With four, $E|\varepsilon|^3 = 8$, and {eq}`eq-stationarity-garch` holds with equality: $0.1 \times 2 + 0.8 = 1$.
+# The mean logarithm is negative, so the process is stationary. But the factor's mean is above one, so by {eq}`eq-stationarity-factor` a finite mean scale would have to grow every day. In a stationary process it cannot, so $E|y_t|$ is infinite.
 #
 # :::{solution-end}
 # :::

@@ -12,7 +12,7 @@
 # - Fit many levels, and repair quantiles that cross.
 # :::
 #
-# We use two series: 2000 days of the V-shaped setting, whose truth we know, and the S&P 500 returns of the first chapter.
+# We use two series: 2000 days of the V-shaped setting, whose truth we know, and the paper's sample of the S&P 500, from July 2015 to 2021.
 
 # %%
 import warnings
@@ -21,11 +21,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
-from scipy.signal import lfilter
 from scipy.stats import norm
 
 import qgarch
-from qgarch.qr import best_linear_fit, plain_fit
 
 qgarch.plots.use_style()
 
@@ -35,8 +33,11 @@ sp500 = qgarch.datasets.sp500("2015-07-01", "2021-12-30")
 
 
 def lag_sum(y, beta):
-    """The recursion m[t] = |y[t-1]| + beta m[t-1], without a loop."""
-    return lfilter([0, 1], [1, -beta], np.abs(y))
+    """The recursion m[t] = |y[t-1]| + beta m[t-1]."""
+    m = [0.0]
+    for yesterday in y.tolist()[:-1]:
+        m.append(abs(yesterday) + beta * m[-1])
+    return np.array(m)
 
 
 # %% [markdown]
@@ -128,18 +129,20 @@ plt.show()
 # \end{gathered}
 # $$ (eq-self-weights)
 #
-# The decay is $d_i = e^{-\log^2(i+1)}$, and the threshold $c$ is the 95% sample quantile of the returns. Returns smaller than $c$ all count as 1, so ordinary days have equal weights. Apart from that one number $c$, a weight depends only on earlier days, so it cannot favour today's falls over today's rises, and the quantile that we aim at stays the same.
+# The decay is $d_i = e^{-\log^2(i+1)}$, and the threshold $c$ is the 95% sample quantile of the returns. Returns smaller than $c$ all count as 1, so ordinary days have equal weights. Apart from that one number $c$, a weight depends only on earlier days. So it cannot favour today's falls over today's rises, and the quantile that we aim at stays the same.
 
 
 # %%
 def self_weights(y):
     c = np.quantile(y, 0.95)
     decay = np.exp(-np.log(np.arange(1, 501)) ** 2)
-    # max(1, |y| / c) is 1 plus an excess, which is zero on most days.
-    excess = np.maximum(np.abs(y) / c - 1, 0)
-    # Add up the excesses of the earlier days, each times its decay.
-    wildness = decay.sum() + lfilter([0, *decay], 1, excess)
-    return (decay.sum() / wildness) ** 3  # 1 after a calm past
+    past = np.ones(500)  # max(1, |y| / c) on the earlier days, newest first
+    weights = []
+    for today in y:
+        wildness = np.sum(decay * past)
+        weights.append((decay.sum() / wildness) ** 3)  # 1 after a calm past
+        past = np.append(max(1, abs(today) / c), past[:-1])
+    return np.array(weights)
 
 
 w = self_weights(y)
@@ -148,14 +151,14 @@ assert np.allclose(w, qgarch.self_weights(y))
 # %% [markdown]
 # The formula looks arbitrary, but each part has a job.
 #
-# **Why the cube?** [The theory](09_theory.ipynb) approximates the expected loss by a parabola. Its slope involves the regressor $m_t$, its curvature $m_t^2$, and its error $m_t^3$. That error must have a finite mean. Without weights this needs $E|y_t|^3 < \infty$, which [is doubtful for returns](10_tails.ipynb). But a huge return makes $W_t$ grow in proportion to it, so dividing by $W_t^3$ cancels its cube exactly.
+# **Why the cube?** [The theory](09_theory.ipynb) approximates the expected loss by a parabola. As in any Taylor expansion, the error of that approximation is of third order: it grows like $m_t^3$. The proof needs this error to have a finite mean. Without weights that requires a finite third moment, which [is doubtful for returns](10_tails.ipynb). But a huge return makes $m_t$ and $W_t$ grow in the same proportion, so $m_t^3 / W_t^3$ stays bounded.
 #
 # **Why that decay?** It must be neither too slow nor too fast.
 #
 # - It falls faster than any power of the lag. That keeps $W_t$ finite, and so the weights above zero, as long as $E|y_t|^s$ is finite for some $s > 0$.
 # - It falls, in the end, more slowly than $\beta^i$ for any $\beta < 1$. So whatever the persistence, the weights remember a crash for as long as the lag sum does, and $w_t m_t^3$ is bounded.
 #
-# These are arguments about the limit, and many other weights would satisfy them too. The first exercise shows what these ones do to the S&P 500's fit, and [a simulation](22_simulation_qr.ipynb#what-the-weights-buy) measures what they gain.
+# These are arguments about the limit, and many other weights would satisfy them too. {numref}`ex-qr-outlier` shows what the paper's weights do to the S&P 500's fit, and [a simulation](22_simulation_qr.ipynb#what-the-weights-buy) measures what they gain.
 #
 # ## Finding the minimum
 #
@@ -172,7 +175,7 @@ pin, slope = np.argmin(np.abs(ys - np.quantile(ys, 0.2))), 0
 ends = np.array([0, 1.05 * xs.max()])
 
 fig, axes = plt.subplots(1, 3, sharey=True, figsize=(7.6, 3.1))
-for turn, ax in enumerate(axes, 1):
+for number, ax in enumerate(axes, 1):
     # Try the line from the pin to every other point.
     others = np.delete(np.arange(80), pin)
     slopes = (ys[others] - ys[pin]) / (xs[others] - xs[pin])
@@ -188,45 +191,74 @@ for turn, ax in enumerate(axes, 1):
     ax.plot(xs[pin], ys[pin], "ko")
     ax.plot(xs[touched], ys[touched], "C1o", ms=9, mfc="none", mew=1.5)
     loss, pin = losses[best], touched
-    ax.set(title=f"turn {turn}: loss {loss:.2f}", xlabel="lag sum $m_t$")
+    ax.set(title=f"turn {number}: loss {loss:.2f}", xlabel="lag sum $m_t$")
 axes[0].set_ylabel("return $y_t$")
 plt.show()
 
 # %% [markdown]
-# Here three turns are enough. For a fixed $\beta_1$ the loss is convex, so a line that cannot be improved by turning about either of its two points is the best of all.
+# Here three turns are enough. For a fixed $\beta_1$ the loss is convex, so a line that cannot be improved by turning about either of its two points is the best of all. This walk is the **simplex method** of linear programming.
 #
-# This walk is the **simplex method**, which solves any **linear program**: a problem whose objective and constraints are all linear. [The qr module](../qgarch/qr.py) writes ours in that form, for any number of regressors, and its `best_linear_fit` hands it to SciPy.
+# To make one turn, think of the seesaw again, and call a point's weight times its horizontal distance from the pin its *pull*. Start with the line falling almost vertically. The points to the right of the pin are then above it, and those to the left are below it.
+#
+# Now raise the slope. The line moves towards every point, so the loss falls: by $\tau$ times the pull of each point above, and $1 - \tau$ times the pull of each point below. Once the line has passed a point, it moves away from it, which adds that point's pull to the loss's rate of change. We stop when the rate is no longer negative.
+
+
+# %%
+def turn(pin, m, y, w, tau):
+    """The best slope for a line through the pin, and the other point on that line."""
+    pull = w * np.abs(m - m[pin])
+    right, left = m > m[pin], m < m[pin]
+    rate = -tau * pull[right].sum() - (1 - tau) * pull[left].sum()
+
+    others = np.flatnonzero(right | left)
+    slopes = (y[others] - y[pin]) / (m[others] - m[pin])
+    for k in np.argsort(slopes):  # the order in which the line meets the points
+        rate += pull[others[k]]
+        if rate >= 0:
+            return slopes[k], others[k]
+
+
+def best_line(m, y, w, tau):
+    """Omega, alpha and the loss of the best line through the points (m, y)."""
+    pin, previous_loss = 0, np.inf
+    while True:
+        alpha, touched = turn(pin, m, y, w, tau)
+        omega = y[pin] - alpha * m[pin]
+        residuals = y - omega - alpha * m
+        loss = np.sum(w * residuals * (tau - (residuals < 0)))
+        if loss >= previous_loss:  # this turn did not help
+            return omega, alpha, loss
+        pin, previous_loss = touched, loss
+
 
 # %% tags=["remove-cell"]
-X = np.column_stack([np.ones(80), xs])
-line = X @ best_linear_fit(ys, X, np.ones(80), 0.2)
-assert np.isclose(loss, qgarch.check_loss(ys - line, 0.2).sum())
+assert np.isclose(loss, best_line(xs, ys, np.ones(80), 0.2)[2])
+for beta, tau in [(0.1, 0.01), (0.5, 0.05), (0.9, 0.3), (0.99, 0.95)]:
+    m = lag_sum(y, beta)
+    X = np.column_stack([np.ones(len(y)), m])
+    by_program = qgarch.qr.best_linear_fit(y, X, w, tau)
+    assert np.allclose(best_line(m, y, w, tau)[:2], by_program)
 
 # %% [markdown]
+# This code assumes that no three points lie on one line, which can fail for coarsely rounded returns. [The qr module](../qgarch/qr.py) solves the problem as a **linear program**, which copes with that and with any number of regressors.
+#
 # ### The best persistence
 #
-# Each $\beta_1$ gives its own scatter, its own best line and its own least loss. That least loss, as a function of $\beta_1$, is called the [**profile loss**](../book/glossary.md#profile-loss). {numref}`fig-qr-slider` shows the two together.
-
+# Each $\beta_1$ gives its own scatter, its own best line and its own least loss. That least loss, as a function of $\beta_1$, is called the [**profile loss**](../book/glossary.md#profile-loss). {numref}`fig-qr-slider` shows a line beside its place on the profile.
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The best 5% line for one persistence (left), and its place on the profile loss (right), for the 2000 simulated days, of which 500 are drawn. The lag sum is multiplied by 1 − β₁, to keep it on one scale. Drag the slider to move along the profile.", "name": "fig-qr-slider"}, "image": {"alt": "Left: a fan of points with a line along its lower edge. Right: a valley of loss against beta, with a dot near its lowest point."}}
-def best_line(beta, y, w, tau):
-    """The least loss at this beta, and the fitted quantiles."""
-    X = np.column_stack([np.ones(len(y)), lag_sum(y, beta)])
-    q = X @ best_linear_fit(y, X, w, tau)
-    return w @ qgarch.check_loss(y - q, tau), q
-
-
 stops = [round(0.05 * k, 2) for k in range(20)]
-lines = {beta: best_line(beta, y, w, 0.05) for beta in stops}
-valley = [loss for loss, _ in lines.values()]
+lines = {beta: best_line(lag_sum(y, beta), y, w, 0.05) for beta in stops}
+valley = [loss for _, _, loss in lines.values()]
 
 
 def draw(beta):
-    m, (loss, q) = (1 - beta) * lag_sum(y, beta)[:500], lines[beta]
-    ends = [m.argmin(), m.argmax()]
+    omega, alpha, loss = lines[beta]
+    m = lag_sum(y, beta)[:500]
+    ends = np.array([m.min(), m.max()])
     fig, (left, right) = plt.subplots(1, 2)
-    left.plot(m, y[:500], ".", color=qgarch.plots.GREY, markersize=3)
-    left.plot(m[ends], q[ends])
+    left.plot((1 - beta) * m, y[:500], ".", color=qgarch.plots.GREY, markersize=3)
+    left.plot((1 - beta) * ends, omega + alpha * ends)
     left.set(xlabel="(1 − β₁) × lag sum", ylabel="return")
     left.set_title(f"β₁ = {beta:.2f}")
     right.plot(stops, valley)
@@ -239,21 +271,32 @@ def draw(beta):
 qgarch.show_interactive(draw, stops, label="persistence β₁", start=0.5)
 
 # %% [markdown]
-# The profile is a function of one number, so we can afford to look everywhere. The module's plain solver scans a grid, and refines around its lowest point. Its `u` holds the series to be turned into lag sums: here only yesterday's size. With `signs`, it keeps $\omega$ and $\alpha_1$ to the sign that the model gives them, that of $\tau - 0.5$.
+# The profile is a function of one number, so we can afford to look everywhere. We try 21 values of $\beta_1$ across its whole range. Then we zoom in between the two neighbours of the best one, and try 21 more. We make four such rounds, each ten times finer than the last.
 
-# %% tags=["remove-input"]
-qgarch.show_source(plain_fit)
 
 # %%
-u = np.abs([[0, *y[:-1]]])
-omega, alpha, beta = plain_fit(y, u, w, 0.05)
+def fit_by_profile(y, w, tau):
+    """Omega, alpha and beta with the least weighted check loss."""
+    low, high = 0.001, 0.999
+    for _ in range(4):
+        least_loss = np.inf
+        for beta in np.linspace(low, high, 21):
+            omega, alpha, loss = best_line(lag_sum(y, beta), y, w, tau)
+            if loss < least_loss:
+                least_loss = loss
+                best_omega, best_alpha, best_beta = omega, alpha, beta
+        step = (high - low) / 20
+        low, high = max(best_beta - step, 0.001), min(best_beta + step, 0.999)
+    return best_omega, best_alpha, best_beta
 
+
+omega, alpha, beta = fit_by_profile(y, w, 0.05)
 fit = qgarch.fit_qr(y, 0.05)
 assert np.allclose(fit.params, [omega, alpha, beta], atol=1e-4)
 print(f"omega {omega:.3f}, alpha {alpha:.3f}, beta {beta:.3f}")
 
 # %% [markdown]
-# `fit_qr` agrees. It [searches the same profile more cleverly](25_speed.ipynb).
+# `fit_qr` agrees. It [searches the same profile faster](25_speed.ipynb). It also keeps $\omega$ and $\alpha_1$ to the sign that the model gives them, negative below the median, which makes no difference here.
 #
 # Is the estimate any good? We fit 300 samples and compare them with the truth.
 
@@ -301,7 +344,7 @@ for ax, year in zip(axes, ["2004", "2014"], strict=True):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", qgarch.BoundaryWarning)
         exact = qgarch.fit_qr(z, tau)
-    curve = np.array([best_line(beta, z, wz, tau)[0] for beta in betas])
+    curve = np.array([best_line(lag_sum(z, beta), z, wz, tau)[2] for beta in betas])
     stops = [
         minimize(
             loss_and_gradient,
@@ -332,7 +375,7 @@ assert np.isclose(windows[0][0].params["beta1"], 0.999)
 # %% [markdown]
 # In the right panel, the optimiser's answer depends on its start. In the left one it always finds the same valley, but the lowest point is at the very edge, $\beta_1 = 0.999$, where the lag sum is little more than a time trend. An exact minimum need not be a sensible one, so the library gives a `BoundaryWarning` for an estimate like this.
 #
-# The paper uses L-BFGS-B. To imitate it, `search="local"` descends from one start, a linear GARCH fitted by the normal likelihood. That is a different estimator, and [not always a worse one](22_simulation_qr.ipynb#the-search).
+# The paper uses L-BFGS-B. To imitate it, pass `search="local"`. The library then fits a linear GARCH by the normal likelihood, and goes downhill from that one start. That is a different estimator, and [not always a worse one](22_simulation_qr.ipynb#the-search).
 #
 # ## Standard errors
 #
@@ -341,10 +384,10 @@ assert np.isclose(windows[0][0].params["beta1"], 0.999)
 # The regression version has the same parts, and [the theory chapter](09_theory.ipynb) shows why. In large samples $\hat\theta$ is normal about the truth, with the [**sandwich covariance**](../book/glossary.md#sandwich-covariance)
 #
 # $$
-# \frac{\tau (1 - \tau)}{n} \, \Omega_1^{-1} \Omega_0 \Omega_1^{-1},
+# \frac{\tau (1 - \tau)}{n} \, \Omega_1^{-1} \Omega_0 \Omega_1^{-1}.
 # $$ (eq-sandwich)
 #
-# whose filling is $\Omega_0$, and whose bread is $\Omega_1$:
+# The matrix $\Omega_0$ in the middle is called the filling, and $\Omega_1$ on either side the bread:
 #
 # $$
 # \Omega_0 = E\big[w_t^2 \, \dot q_t \dot q_t^\top\big], \quad
@@ -365,7 +408,7 @@ assert np.isclose(windows[0][0].params["beta1"], 0.999)
 # \ell = \left[ \frac{1.5 \times 1.96^2 \, \varphi(z)^2}{n \, (2 z^2 + 1)} \right]^{1/3}.
 # $$ (eq-qr-bandwidths)
 #
-# The paper's other rule, `bandwidth="bofinger"`, aims at an accurate $1 / f$, and shrinks more slowly as the sample grows. The next cell builds the sandwich for our simulated sample.
+# The paper's other rule, `bandwidth="bofinger"`, aims instead at an accurate estimate of $1 / f$. Its step shrinks more slowly as the sample grows. The next cell builds the sandwich for our simulated sample.
 
 # %%
 tau, n = 0.05, len(y)
@@ -414,7 +457,7 @@ assert covered.mean().between(0.92, 0.95).all()
 # %% [markdown]
 # On average the standard errors are within a tenth of the real spread, and the intervals cover the truth 92% to 95% of the time, a little less than they promise. [The simulation study](22_simulation_qr.ipynb#do-the-intervals-cover) tries harder cases.
 #
-# Equation {eq}`eq-density` can fail in two ways, and the library has a rule for each. On days when the two fits touch or cross, the density is set to zero, so those days add no information; if that happens on over a quarter of the days, you get a warning. And the bandwidth is capped at 90% of the distance from $\tau$ to 0 or 1. [The bootstrap](15_bootstrap.ipynb) avoids the density altogether.
+# Equation {eq}`eq-density` can fail in two ways, and the library has a rule for each. First, the two fits may touch or cross. On such days the density is set to zero, so they add nothing to the bread, and you get a warning if they are over a quarter of all days. Second, $\tau \pm \ell$ may fall outside the range from 0 to 1. So the bandwidth is capped at 90% of the distance from $\tau$ to the nearer end. [The bootstrap](15_bootstrap.ipynb) avoids the density altogether.
 #
 # ## The S&P 500
 #
@@ -462,7 +505,7 @@ axes[0].legend()
 plt.show()
 
 # %% [markdown]
-# Nothing connects the separate fits, so on some days a lower level's quantile lands above a higher level's, which no distribution allows. The cure for this [**crossing**](../book/glossary.md#quantile-crossing) is to sort each day's quantiles. This is [**rearrangement**](../book/glossary.md#rearrangement). Because the true quantiles are in order, sorting can never increase a day's total squared error. We count the days with a crossing, and measure what sorting gains.
+# Nothing connects the separate fits, so on some days a lower level's quantile lands above a higher level's, which no distribution allows. The cure for this [**crossing**](../book/glossary.md#quantile-crossing) is to sort each day's quantiles. This is [**rearrangement**](../book/glossary.md#rearrangement). Because the true quantiles are in order, sorting can never increase a day's total squared error ({numref}`ex-qr-sorting`). We count the days with a crossing, and measure what sorting gains.
 
 # %%
 tidy = path.rearrange()
@@ -497,6 +540,95 @@ assert crossed.mean() > 0.1 and after.sum() > 0.99 * before.sum()
 #
 # ## Exercises
 #
+# :::{exercise} Pencil, easy: the check loss by hand
+# :label: ex-qr-by-hand
+# Five returns are $-4$, $-1$, $0$, $1$ and $2$. At $\tau = 0.3$, find the total check loss of the guesses $q = -4$, $-1$ and $0$. Which of all possible guesses is best? What changes if the $-4$ was really $-40$?
+# :::
+#
+# :::{solution} ex-qr-by-hand
+# :class: dropdown
+# A return above the guess costs 0.3 a unit, and one below it 0.7. The totals are $0.3 \times 18 = 5.4$, then $0.7 \times 3 + 0.3 \times 6 = 3.9$, and $0.7 \times 5 + 0.3 \times 3 = 4.4$. The loss is convex, and straight between returns, so $q = -1$ is the best of all. With $-40$, every guess from $-4$ upwards costs $0.7 \times 36$ more, so the best is still $-1$. The mean, by contrast, moves from $-0.4$ to $-7.6$.
+# :::
+
+# %% tags=["remove-cell"]
+five, guesses = np.array([-4.0, -1, 0, 1, 2]), np.arange(-450, 31) / 10
+totals = [qgarch.check_loss(five - q, 0.3).sum() for q in (-4, -1, 0)]
+assert np.allclose(totals, [5.4, 3.9, 4.4])
+for five[0], mean in [(-4, -0.4), (-40, -7.6)]:
+    totals = [qgarch.check_loss(five - q, 0.3).sum() for q in guesses]
+    assert guesses[np.argmin(totals)] == -1 and np.isclose(five.mean(), mean)
+
+# %% [markdown]
+# :::{exercise} Pencil, medium: the price of a far quantile
+# :label: ex-qr-days
+# Show that with equal weights and a constant quantile, {eq}`eq-sandwich` becomes $\tau (1 - \tau) / (n f^2)$. The normal density is 0.103 at its 5% quantile and 0.00337 at its 0.1% quantile. Find the standard error of the first from 1000 days. How many days would make the second as precise?
+# :::
+#
+# :::{solution} ex-qr-days
+# :class: dropdown
+# With $q_t = \omega$ the gradient is 1, so $\Omega_0 = 1$ and $\Omega_1 = f$. At 5% the standard error is $\sqrt{0.0475 / 1000} / 0.103 = 0.067$. At 0.1% we need $n = 0.000999 / (0.00337 \times 0.067)^2$, which is nearly 20,000 days, or 80 years. The numerator shrinks in the tail, but the squared density shrinks faster. This is why [composite QR](08_composite_qr.ipynb) borrows from other levels.
+# :::
+
+# %% tags=["remove-cell"]
+rng = np.random.default_rng(0)
+assert np.allclose(norm.pdf(norm.ppf([0.05, 0.001])), [0.103, 0.00337], rtol=2e-3)
+for days, level in [(1000, 0.05), (20_000, 0.001)]:
+    # The k-th smallest of n uniform draws has a beta distribution.
+    k = days * level
+    assert abs(norm.ppf(rng.beta(k, days + 1 - k, 100_000)).std() - 0.067) < 0.001
+
+# %% [markdown]
+# :::{exercise} Pencil, medium: sorting does no harm
+# :label: ex-qr-sorting
+# Two true quantiles are $q_1 < q_2$, but their estimates have crossed: $\hat q_1 > \hat q_2$. Show that swapping the estimates lowers the total squared error. Deduce the same for sorting any number of levels.
+# :::
+#
+# :::{solution} ex-qr-sorting
+# :class: dropdown
+# Expand the squares before and after the swap. All the squared terms cancel, and the error falls by
+#
+# $$
+# 2 \, (\hat q_1 - \hat q_2)(q_2 - q_1) > 0.
+# $$
+#
+# Any list can be sorted by swapping neighbours that are out of order. Each swap lowers the error of its own pair, and leaves the others alone.
+# :::
+
+# %% tags=["remove-cell"]
+true, guess = np.sort(rng.normal(size=(2, 2, 100)), axis=1)
+gain = np.sum((guess[::-1] - true) ** 2 - (guess - true) ** 2, axis=0)
+assert np.allclose(gain, 2 * (guess[1] - guess[0]) * (true[1] - true[0]))
+
+# %% [markdown]
+# :::{exercise} Pencil, hard: the best weights
+# :label: ex-qr-best-weights
+# Let $y_t = \sigma_t \varepsilon_t$ with a known scale, and estimate only the multiple $\theta$ in $q_t = \theta \sigma_t$. Use {eq}`eq-sandwich` to find the weights that give the least variance. Suppose that $\sigma_t$ is 1 on nine days in ten, and 4 on the rest. How much variance do equal weights add, and how much do the weights $1 / \sigma_t^3$?
+# :::
+#
+# :::{solution} ex-qr-best-weights
+# :class: dropdown
+# The gradient is $\sigma_t$. The return's density is $f_t = g / \sigma_t$, where $g$ is the shock's density at its quantile. So $\Omega_0 = E[w_t^2 \sigma_t^2]$ and $\Omega_1 = g \, E[w_t \sigma_t]$, and the variance is
+#
+# $$
+# \frac{\tau (1 - \tau)}{n g^2} \times \frac{E[(w_t \sigma_t)^2]}{(E[w_t \sigma_t])^2}.
+# $$
+#
+# A mean square is at least the square of the mean, with equality only for a constant. So the second factor is at least 1, and the best weights are $w_t \propto 1 / \sigma_t$. Equal weights give $2.5 / 1.3^2 = 1.48$, which adds 48%. With $1 / \sigma_t^3$, $w_t \sigma_t$ is 1 or $1/16$, which gives $0.900 / 0.906^2 = 1.10$. So a cube discounts wild days more than is best, but here it costs far less than no weights.
+# :::
+
+# %% tags=["remove-cell"]
+sigma = np.repeat([1.0, 4.0], [450, 50])
+shocks = rng.standard_normal((4000, 500))
+variances = []
+for power in (1, 0, 3):
+    # The loss is the sum of w sigma rho(shock - theta), least at a weighted quantile.
+    pull = sigma ** (1 - power)
+    found = np.quantile(shocks, 0.25, axis=1, weights=pull, method="inverted_cdf")
+    variances.append(found.var())
+least = 0.25 * 0.75 / (500 * norm.pdf(norm.ppf(0.25)) ** 2)
+assert np.allclose(np.array(variances) / least, [1, 1.48, 1.10], rtol=0.07)
+
+# %% [markdown]
 # :::{exercise}
 # :label: ex-qr-outlier
 # Fit the 5% quantile of the S&P 500 with and without weights. Then leave out everything from February 2020 on, and fit both again. Which estimate moves less?
@@ -525,32 +657,6 @@ assert max(plain["omega"], weighted["omega"]) < 0.05
 
 # %% [markdown]
 # Both move when the later days are added, but the unweighted $\alpha_1$ and $\beta_1$ move about twice as far. The intercept moves little in either.
-#
-# :::{solution-end}
-# :::
-#
-# :::{exercise}
-# :label: ex-qr-balance
-# At the minimum, the weighted share of returns below the fitted quantile should be $\tau$. Check this for the S&P 500 fit. Why is it not exact? How many residuals are zero?
-# :::
-#
-# :::{solution-start} ex-qr-balance
-# :class: dropdown
-# :::
-
-# %%
-residuals = sp500 - real.fitted
-below, touching = residuals < -1e-6, abs(residuals) <= 1e-6
-least = np.average(below, weights=real.weights)
-most = np.average(below | touching, weights=real.weights)
-print(f"zero residuals: {touching.sum()}")
-print(f"share below: {least:.4f}, or with those days: {most:.4f}")
-
-# %% tags=["remove-cell"]
-assert touching.sum() == 3 and least < 0.05 < most
-
-# %% [markdown]
-# This fit passes through as many returns as it has coefficients: two fix the line, and the third makes the kink at the bottom of the profile. Those days may count on either side, and $\tau$ lies between the two shares.
 #
 # :::{solution-end}
 # :::
