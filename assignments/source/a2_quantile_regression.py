@@ -2,8 +2,8 @@
 # # Assignment 2: Quantile regression from scratch
 #
 # `qgarch.fit_qr` is one line to call. Here you build it from nothing, in five small
-# functions, and finish with the same estimates as the library. The chapter leaves its
-# linear program to the library, and you will write one out.
+# functions, and finish with the same estimates as the library. The chapter finds the
+# best line by turning it about a point. You will find it by a linear program instead.
 #
 # **Goals**
 #
@@ -137,12 +137,14 @@ check(
 # $$
 #
 # The minimum is at the data point where this slope stops being negative. Write
-# `weighted_quantile`, which finds that point by sorting, with no optimiser.
+# `weighted_quantile`, which finds that point by sorting, with no optimiser. If the slope
+# is exactly zero between two points, every $q$ between them has the same loss. Return
+# the lower point.
 
 
 # %% nbgrader={"grade": false, "grade_id": "weighted-quantile", "locked": false, "schema_version": 3, "solution": true}
 def weighted_quantile(z, w, tau):
-    """The smallest m that minimises sum(w * check_loss(z - m, tau))."""
+    """The smallest q that minimises sum(w * check_loss(z - q, tau))."""
     ### BEGIN SOLUTION
     order = np.argsort(z)
     so_far = np.cumsum(w[order])
@@ -161,6 +163,16 @@ check(
         "You swapped tau and 1 - tau.": 5,
         "Sort the weights with the points, and take tau of their total.": 1,
         "You stopped one point early, or left out the weights.": 2,
+    },
+)
+check(
+    "the 25% quantile when the loss is flat between two points",
+    weighted_quantile(np.array([7.0, 1, 4, 2]), np.array([3.0, 1, 3, 1]), 0.25),
+    2,
+    hint="In sorted order the weights add up to 1, 2, 5, 8, and 25% of 8 is exactly 2.",
+    mistakes={
+        "Stop when the weights reach tau of their total, not when they pass it.": 4,
+        "Of two points with the same loss, return the lower, not their mean.": 3,
     },
 )
 ### BEGIN HIDDEN TESTS

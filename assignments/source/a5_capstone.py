@@ -184,10 +184,12 @@ check(
 # ## Task 2: A forecaster of your own (15 points)
 #
 # [Historical simulation](../notebooks/02_standard_methods.ipynb) reacts slowly.
-# Design something better. One recipe is to track the scale with a moving
-# average of absolute returns that favours recent days, divide each return by the scale
-# known *the day before*, and multiply a quantile of those ratios by tomorrow's scale. You
-# may do anything else that passes the checks, and takes under about 20 ms a call.
+# Design something better. One recipe is
+# [filtered historical simulation](../notebooks/02_standard_methods.ipynb). Track the
+# scale with a moving average of absolute returns that favours recent days. Divide each
+# return by the scale known *the day before*, and multiply a quantile of those ratios by
+# tomorrow's scale. You may do anything else that passes the checks, and takes under about
+# 20 ms a call.
 #
 # The checks ask for what any sensible forecaster does. The last asks you to beat
 # historical simulation on simulated returns whose volatility clusters strongly.

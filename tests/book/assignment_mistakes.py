@@ -37,6 +37,13 @@ MISTAKES = {
         ("100 * (1 - loss", "(1 - loss", "gain in percent"),
         ("tau * so_far[-1]", "(1 - tau) * so_far[-1]", "swapped tau"),
         ("tau * so_far[-1]", "tau", "tau of their total"),
+        ("tau * so_far[-1])", "tau * so_far[-1], side='right')", "not when they pass it"),
+        (
+            "    return z[order][",
+            "    ends = [np.searchsorted(so_far, tau * so_far[-1], s) for s in ('left', 'right')]\n"
+            "    return z[order][ends].mean()  # ",
+            "not their mean",
+        ),
         ("np.cumsum(w[order])", "np.cumsum(w**0)", "left out the weights"),
         ("abs(y[t - 1])", "abs(y[t])", "Check the index"),
         ("    return m", "    return beta * m + np.abs(y)", "looks ahead"),
