@@ -21,7 +21,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ._support.checks import as_count, label
+from ._support.checks import MIN_RETURNS, as_count, label
 from .errors import InputError
 from .returns import days_listed
 
@@ -242,14 +242,16 @@ def shared_history(returns: dict[str, pd.Series]) -> tuple[pd.DataFrame, list[st
         for days in (late.sort_values(ascending=False), early.sort_values())
     )
     young, ended = f"Returns start late for {young}", f"Prices end early for {ended}"
-    if (start := firsts.max()) > (end := lasts.min()):
-        raise InputError(f"The holdings have no day in common. {ended}. {young}. Get more prices.")
     table, notes, doubts = pd.DataFrame(returns).sort_index(), list[str](), list[str]()
+    start, end = firsts.max(), lasts.min()
+    if (shared := len(table.loc[start:end])) < min(MIN_RETURNS, len(table)):
+        causes = f"{ended}. " * bool(len(early)) + f"{young}. " * bool(len(late))
+        raise InputError(f"The holdings share {shared} days, too few. {causes}Get more prices.")
     if lost := (table.index < start).sum():
         remark = f"{young}, so the first {lost:,} day(s) are left out."
         (doubts if lost > len(table) / 4 else notes).append(remark)
     if lost := (table.index > end).sum():
-        remark = f"{ended}, so the last {lost:,} day(s) are left out, and the forecast is older."
+        remark = f"{ended}, so the last {lost:,} day(s) are left out of every figure."
         (doubts if lost > 3 else notes).append(remark)
     return table.loc[start:end], notes, doubts
 

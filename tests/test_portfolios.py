@@ -44,8 +44,10 @@ def test_a_book_with_no_risk_or_no_history_is_refused():
     y = noise(0)
     with pytest.raises(InputError, match="gain nothing"):
         combine({"a": y, "b": y}, {}, {"a": 1e6, "b": -1e6})
-    with pytest.raises(InputError, match="no day in common.*early for old.*late for new"):
+    with pytest.raises(InputError, match="share 0 days.*early for old.*late for new"):
         combine({"old": y[:300], "new": y[300:]}, {}, {"old": 1, "new": 1})
+    with pytest.raises(InputError, match="share 30 days, too few. Returns start late for new"):
+        combine({"old": y, "new": y[-30:]}, {}, {"old": 1, "new": 1})
     with pytest.raises(InputError, match="some do not"):
         combine({"a": y, "b": y.reset_index(drop=True)}, {}, {"a": 1, "b": 1})
 
