@@ -1,9 +1,9 @@
 # %% [markdown]
 # # Simulations: quantile regression
 #
-# The theory of [self-weighted QR](05_quantile_regression.ipynb) describes infinitely long samples. Ours have one or two thousand days, and at the 0.5% level that leaves five or ten returns beyond the quantile. How good are the estimates then, and can we believe their standard errors?
+# The theory of [self-weighted QR](05_quantile_regression.ipynb) describes infinitely long samples. The paper's samples have one or two thousand days, and at the 0.5% level only five or ten of their returns lie beyond the quantile. How good are the estimates then, and can we believe their standard errors?
 #
-# A **Monte Carlo** experiment answers this: we simulate many samples from a known truth, fit each, and compare. The paper's main conclusions hold. Errors shrink with the sample and grow towards the tail, and self-weights help when tails are heavy. But the estimates are noisier than its tables suggest, and 95% intervals cover too seldom.
+# A **Monte Carlo** experiment answers this: we simulate many samples from a known truth, fit each, and compare. The paper's main conclusions hold. Errors shrink as the sample grows, they are larger further out in the tail, and self-weights help when tails are heavy. But the estimates are noisier than its tables suggest, and 95% intervals cover too seldom.
 #
 # ## The experiment
 #
@@ -90,9 +90,9 @@ assert largest.index.isin(off.index).all()
 assert table_1.verdict == table_2.verdict == "partly reproduced"
 
 # %% [markdown]
-# There are three differences. Five biases are about twice the paper's, the three largest among them, and that is unexplained. Many of our estimates vary more. And almost all our standard errors are larger. The next two sections look into the last two.
+# There are three differences. First, five of our biases, including the three largest, are about twice the paper's; that is unexplained. Second, many of our estimates vary more than the paper's. Third, almost all our standard errors are larger. The next two sections look into the second and the third.
 #
-# The folded tables have every number. Throughout this appendix, a star marks one of ours that differs from the paper's by more than chance allows, and a question mark one that is too noisy to judge.
+# The folded tables have every number. Throughout this appendix, a star marks a number of ours that differs from the paper's by more than chance allows. A question mark means that the number is too noisy to judge.
 
 # %% tags=["hide-cell"] mystnb={"table": {"caption": "The paper's Table 1 and ours: QR in the constant-persistence setting.", "name": "tab-paper-1"}}
 table_1.table().unstack()
@@ -106,7 +106,7 @@ table_2.table().unstack()
 # Why do our estimates vary more? The loss can have several valleys, and our default finds the bottom of the lowest. The authors' R package starts from the estimates of an ordinary GARCH, and goes downhill with a general-purpose optimiser. We can switch on one difference at a time, on the same samples.
 #
 # - Our `search="local"` starts from the GARCH too, and finds the bottom of the valley that it is in.
-# - SciPy's L-BFGS-B starts there as well, but it expects a smooth loss. The check loss has kinks, and it can stop at one before the bottom.
+# - SciPy's L-BFGS-B starts there as well, but it expects a smooth loss. The check loss has kinks, and the optimiser can stop at one of them before it reaches the bottom.
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The spread of the estimates of $\\beta_1$ by three searches, and the published spread, in the constant-persistence setting with 2000 days.", "name": "fig-qr-search"}, "image": {"alt": "Two panels, for normal and Tukey F, against three levels. The global search has the largest spread and the local search less. The line for L-BFGS-B lies almost on the paper's. The gaps are widest at 0.5 per cent with normal F."}}
 local = studies.load("qr-local")
@@ -142,7 +142,7 @@ assert round(descent.loc[("normal", 0.005), "start_esd"], 2) == 0.06
 assert studies.verify("qr-descent") == 16
 
 # %% [markdown]
-# The gap in {numref}`fig-qr-search` is widest at 0.5% with normal $F$, where our spread is 0.20 and the paper's 0.13. The local search closes about half of it. L-BFGS-B comes within 6% of the published spread at every level. We made this trial only for $\beta_1$, with constant persistence, self-weights and 2000 days, so the larger spreads elsewhere are unexplained.
+# The gap in {numref}`fig-qr-search` is widest at 0.5% with normal $F$, where our spread is 0.20 and the paper's 0.13. The local search closes about half of that gap, and L-BFGS-B comes within 6% of the published spread at every level. We ran this comparison only for $\beta_1$, with constant persistence, self-weights and 2000 days, so the larger spreads elsewhere are unexplained.
 #
 # It may seem odd that a worse fit gives a steadier estimate. But the GARCH estimate rests on all 2000 days and has a spread of only 0.06, and a search that stops early keeps some of that steadiness. In this setting the truth *is* a GARCH, so the start is a good one. On real data you cannot count on that.
 #
@@ -190,11 +190,13 @@ extreme = (asd["hall-sheather"] / asd["bofinger"]).drop(0.05, level="tau")
 assert abs(extreme.median() - 1) < 0.02
 
 # %% [markdown]
-# In the left panel of {numref}`fig-qr-bandwidth`, the narrow rule matches the published ASDs at 5%. Further out it cuts our excess from about a third to under 15%. It also explains why the paper finds these ASDs below those of its other rule, Bofinger's, in every entry. As printed, the two rules are almost alike at 0.5% and 1%, and that claim only just holds.
+# In the left panel of {numref}`fig-qr-bandwidth`, the narrow rule matches the published ASDs at the 5% level. At 0.5% and 1%, our ASDs are about a third above the paper's with the printed rule, and less than 15% above with the narrow one.
+#
+# The paper also tries Bofinger's rule for the bandwidth, and finds that it gives the larger ASD in every entry. We find the same with the narrow rule. With the printed rule, the two are almost alike at 0.5% and 1%, so the paper's finding only just holds.
 #
 # Smaller standard errors are no virtue unless they are right. In the right panel the narrow rule's intervals cover less often at every level, so the library keeps the rule as printed.
 #
-# The same goes for the paper's fit to the S&P 500. In {numref}`tab-qr-published-fit` the narrow rule brings all three standard errors closer to the published ones. What is left lies within the wide range that L-BFGS-B gives when it makes the density's two fits.
+# The bandwidth also matters for the paper's fit to the S&P 500. In {numref}`tab-qr-published-fit` the narrow rule brings all three standard errors closer to the published ones. The rest of the gap could come from the optimiser. When L-BFGS-B makes the two fits behind the density, the standard errors depend on where it starts, and the published values lie within the range that it gives.
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "Standard errors at the 5% level on the paper's 1637 days of the S&P 500. L-BFGS-B has the narrow rule, and 50 nearby starts.", "name": "tab-qr-published-fit"}}
 found = studies.load("constancy-density-sp500")["quantities"].sort_index()
@@ -244,7 +246,7 @@ assert by_count.is_monotonic_increasing and (by_count < 94).all()
 assert by_count.round()[[5, 100]].tolist() == [82, 93]
 
 # %% [markdown]
-# The fewer the returns beyond the quantile, the worse the intervals do. With a hundred, a "95%" interval covers about 93% of the time. With five it covers about 82%, and the library warns below ten. [The bootstrap](15_bootstrap.ipynb) is one alternative, and [composite QR](24_simulation_cqr.ipynb) another.
+# The fewer the returns beyond the quantile, the worse the intervals do. With a hundred, a "95%" interval covers about 93% of the time. With five it covers about 82% of the time. The library warns when fewer than ten are expected. [The bootstrap](15_bootstrap.ipynb) is one alternative, and [composite QR](24_simulation_cqr.ipynb) another.
 #
 # ## What the weights buy
 #
@@ -280,7 +282,7 @@ closer = "Hall-Sheather's ASD is the closer to the ESD"
 assert failing == [["ASDs approach ESDs as n grows", closer], [closer]]
 
 # %% [markdown]
-# With light tails the weights cost nothing. With heavy tails they cut the spread by between a sixth and a quarter, which is why they are the default. In the folded tables, ten of our biases are larger than the paper's, by up to three times, and the narrow rule closes only part of the gap in the ASDs. The rest is unexplained.
+# With light tails the weights cost nothing. With heavy tails they cut the spread by between a sixth and a quarter, which is why they are the default. The folded tables compare the unweighted fits with the paper's. Ten of our biases are larger, by up to about three times. Our ASDs are larger too, and the narrow rule accounts for only part of that. The rest is unexplained.
 
 # %% tags=["hide-cell"] mystnb={"table": {"caption": "The paper's Table A.2 and ours: unweighted QR in the constant-persistence setting.", "name": "tab-paper-a2"}}
 studies.compare("Table A.2").table().unstack()
@@ -291,7 +293,7 @@ studies.compare("Table A.3").table().unstack()
 # %% [markdown]
 # ## What sorting buys
 #
-# Quantiles fitted one level at a time can cross, and [rearrangement](../book/glossary.md#rearrangement) sorts them. The paper's **Table A.4** finds that this never raises their root mean squared error (RMSE). It could not have found otherwise, since the true quantiles are in order. The open question is how much it gains.
+# Quantiles fitted one level at a time can cross, and [rearrangement](../book/glossary.md#rearrangement) sorts them. The paper's **Table A.4** finds that this never raises their root mean squared error (RMSE). That must be so: the true quantiles are in order, and sorting can only move estimates closer to an ordered target. The open question is how much sorting gains.
 
 # %% tags=["hide-input"]
 sorting = studies.load("rearrangement")["predictions"].xs((2000, "dense"), level=["n", "grid"])
@@ -311,7 +313,7 @@ gap = light["ours"] - light["paper"]
 assert gap.abs().max() < 0.005 and (gap[gap.abs() > light["tolerance"]] > 0).all()
 
 # %% [markdown]
-# Sorting gives a coherent set of quantiles, and hardly a more accurate one. With normal $F$, our RMSEs differ from the paper's only in the third decimal place. With Tukey-lambda $F$ many are far apart, and neither run should be believed, because [the wildest sample decides them](24_simulation_cqr.ipynb#one-wild-sample).
+# So sorting removes the crossings, but it hardly makes the quantiles more accurate. With normal $F$, our RMSEs differ from the paper's only in the third decimal place. With Tukey-lambda $F$ many are far from the paper's. Neither set of numbers is reliable, because [the wildest sample decides each RMSE](24_simulation_cqr.ipynb#one-wild-sample).
 
 # %% tags=["hide-cell"] mystnb={"table": {"caption": "The paper's Table A.4 and ours: the error of the fitted quantiles, before and after sorting.", "name": "tab-paper-a4"}}
 whole = studies.compare("Table A.4").table().unstack([-2, -1])

@@ -3,7 +3,11 @@
 #
 # The [constancy test](07_constancy.ipynb) asks whether persistence, $\beta_1(\tau)$, is the same at every level. Its critical value comes from subsampling, for which the paper gives no proof. So the evidence that it works is a [Monte Carlo experiment](22_simulation_qr.ipynb#the-experiment) on its [size and power](06_backtesting.ipynb#size-and-power).
 #
-# The advice that comes out is short. Use the Cramér-von Mises statistic (CvM) rather than Kolmogorov-Smirnov (KS), on a wide range of levels that stays out of the centre. Confirm a result that matters with the bootstrap. And take a failure to reject as weak evidence, because the test needs much data.
+# The experiments lead to three pieces of advice.
+#
+# - Use the Cramér-von Mises statistic (CvM) rather than Kolmogorov-Smirnov (KS), on a wide range of levels that stays away from the median.
+# - If a result matters, confirm it with the bootstrap.
+# - Take a failure to reject as weak evidence of constancy, because the test needs many years of data.
 #
 # ## A likely misprint
 #
@@ -16,7 +20,7 @@
 # \end{aligned}
 # $$ (eq-setting-printed)
 #
-# With $d = 0$ persistence is constant, and with $d = 1$ or $1.6$ it rises towards the tails. For $d = 1.6$, normal $F$ and 2000 days, the paper reports a power of 60%. We get nothing like that, and we suspect $\alpha_1$. It is so small that past returns hardly move the quantile, and so the data can say little about how fast they fade. The paper's previous setting has a much larger
+# With $d = 0$ persistence is constant, and with $d = 1$ or $1.6$ it rises towards the tails. For $d = 1.6$, normal $F$ and 2000 days, the paper reports a power of 60%. With the setting as printed, our test rejects far less often. The reason is that $\alpha_1$ is so small that past returns barely move the quantile, so the data say little about how fast their effect fades. The paper's previous setting has a much larger coefficient,
 #
 # $$
 # \alpha_1(\tau) = \tau - 0.5 + 0.1 F^{-1}(\tau).
@@ -69,7 +73,7 @@ assert abs(rejected["u-shaped-corrected"] / 25 - 0.6) < 2 * np.sqrt(0.6 * 0.4 / 
 assert betas[0].std().mean() > 3 * betas[1].std().mean()
 
 # %% [markdown]
-# Each grey line in {numref}`fig-constancy-identification` is one sample's estimate. As printed, they cover the whole range from 0 to 1, and drown the rise in the true curve. With the larger $\alpha_1$ they follow it. Twenty-five samples are few, so {numref}`tab-constancy-misprint` turns to the stored runs, on the paper's finer grid of levels.
+# Each grey line in {numref}`fig-constancy-identification` is one sample's estimate. With the printed setting, the estimates cover the whole range from 0 to 1, and their noise hides the rise in the true curve. With the larger $\alpha_1$ they follow that rise. Twenty-five samples are few, so {numref}`tab-constancy-misprint` gives the power in larger, stored experiments, on the paper's finer grid of levels.
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "Power of the CvM test in percent, with $d = 1.6$, 2000 days and blocks of $\\sqrt n$. Ours are from 1000 samples when corrected and 200 as printed, with Monte Carlo errors of at most 3 points.", "name": "tab-constancy-misprint"}}
 table_3, table_a5, table_a6 = (studies.compare(f"Table {k}") for k in ("3", "A.5", "A.6"))
@@ -89,7 +93,7 @@ assert ((power["ours, corrected"] - power["the paper's"]).abs() < 7).all()
 assert max(as_printed["rate_se"].max(), rates["rate_se"].max()) < 0.03
 
 # %% [markdown]
-# As printed, the power is less than a third of the published figure. Corrected, it is within seven points in every row. We conclude that the paper most likely has a misprint, and use the corrected setting everywhere else.
+# With the printed setting, our power is less than a third of the published figure. With the corrected one, it is within seven percentage points in every row. We conclude that the paper most likely has a misprint, and we use the corrected setting everywhere else.
 #
 # ## The paper's experiment
 #
@@ -116,7 +120,9 @@ assert all(table_a5.claims.values()) and all(table_a6.claims.values())
 assert (by_block.loc["ks"] < by_block.loc["cvm"]).drop(index=0).all(axis=None)
 
 # %% [markdown]
-# The paper's conclusions about power hold. It grows with $d$, the days, the range and the blocks. CvM, which pools all the levels, has more than KS, which rests on the worst one. The two conclusions about size do not hold, because our size is lower: with the default blocks of $\sqrt n$ it is near 3%, which is on the safe side.
+# The paper's conclusions about power hold. Power grows with $d$, with the number of days, with the width of the range and with the length of the blocks. CvM, which adds up the departures at all the levels, has more power than KS, which looks only at the largest. The paper's two conclusions about size do not hold, because our size is lower than its own. With the default blocks of $\sqrt n$ days, we reject a true hypothesis about 3% of the time instead of 5%, which errs on the safe side.
+#
+# Why might the paper reject more often? Subsampling needs a density, and the authors' package estimates it with [a narrower bandwidth](22_simulation_qr.ipynb#the-bandwidth) than ours and with the optimiser L-BFGS-B. In the two designs of the stored study `constancy-density`, making both changes roughly doubles the size. The optimiser alone makes almost no difference. We have not repeated the paper's whole experiment in that way, so this is only a possible explanation.
 
 # %% tags=["hide-cell"] mystnb={"table": {"caption": "The paper's Table 3 and ours: rejection rates of the CvM test.", "name": "tab-paper-3"}}
 table_3.table().unstack()
@@ -128,7 +134,7 @@ ks.table().unstack()
 # %% [markdown]
 # ## The size in other designs
 #
-# A size holds only for the design in which it was measured, and your range of levels will differ from the paper's. So we try three ranges, of seven levels each, on two processes whose persistence is constant. One is the constant-persistence setting with normal $F$, and the other the U-shaped setting with $d = 0$ and Tukey-lambda $F$.
+# A size holds only for the design in which it was measured, and your range of levels will differ from the paper's. So we try three ranges, of seven levels each, on two processes whose persistence is constant. The first is the constant-persistence setting with normal $F$. The second is the U-shaped setting with $d = 0$ and Tukey-lambda $F$.
 #
 # Each sample is tested by subsampling, and by [the bootstrap](07_constancy.ipynb) with 39 draws. We would call a size between 3.5% and 6.5% good, and {numref}`fig-constancy-size` shades that range.
 
@@ -175,81 +181,46 @@ assert (size["double blocks"] > size["half blocks"]).mean() > 0.9
 assert (size - 5).abs().mean().idxmin() == "bootstrap"
 
 # %% [markdown]
-# On the wide range, from 0.7 to 0.99, both are good in all six designs. The worst case is the second process from 0.6 to 0.9, where subsampling rejects about twice as often as it should. Neither half nor twice the block mends that, nor twice the days. The bootstrap is better there, but still too high. From 0.9 to 0.99, subsampling tends to reject too seldom, and so does the bootstrap for the first process.
+# On the wide range, from 0.7 to 0.99, both methods have a good size in all six designs. The worst case is the second process on the range from 0.6 to 0.9, which reaches in towards the median. There subsampling rejects about twice as often as it should, and neither a different length of block nor a longer sample cures that. The bootstrap does better, but it too rejects too often. In the far tail, from 0.9 to 0.99, the error goes the other way: subsampling tends to reject too seldom, and so does the bootstrap for the first process.
 #
-# {numref}`tab-constancy-power` compares them when persistence does vary.
-
+# ## Subsampling or the bootstrap?
+#
+# Where two tests both have about the right size, we prefer the one with more power. {numref}`tab-constancy-power` compares the two methods on the wide range, when persistence does vary.
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "Power in percent in the U-shaped setting with Tukey-lambda $F$, on seven levels from 0.7 to 0.99. Monte Carlo errors are in brackets.", "name": "tab-constancy-power"}}
-def with_errors(study, names):
-    rate, error = percent(study), percent(study, "rate_se")
-    text = rate.map("{:.1f}".format) + error.map("\N{NO-BREAK SPACE}({:.1f})".format)
-    return text[list(names)].rename(columns=names)
-
-
+powers, errors = percent("constancy-power"), percent("constancy-power", "rate_se")
+text = powers.map("{:.1f}".format) + errors.map("\N{NO-BREAK SPACE}({:.1f})".format)
 names = {"blocks": "blocks of √n", "double blocks": "blocks of 2√n", "bootstrap": "bootstrap"}
-with_errors("constancy-power", names).droplevel(["process", "levels"])
+text[list(names)].rename(columns=names).droplevel(["process", "levels"])
 
 # %% tags=["remove-cell"]
-powers = percent("constancy-power")
 assert (powers["bootstrap"] > powers["blocks"]).all()
 assert (powers.idxmax(axis=1) == "bootstrap").sum() == 5
 same_designs = pair.loc[(SETTINGS["u-shaped-corrected"], "0.7-0.99")].mean()
 assert abs(same_designs["bootstrap"] - same_designs["blocks"]) < 1
 
 # %% [markdown]
-# The bootstrap has the most power in all but one row, although its size in these designs is about that of the default blocks. The columns share their samples, so their differences are more precise than the brackets suggest. The evidence favours the bootstrap by a small margin, but it comes from only one setting.
+# The bootstrap has the most power in all but one row. It does not buy that power by rejecting too often, since its size in these designs is about that of the default blocks. All three columns use the same samples, so the differences between them are more precise than the brackets suggest. The evidence favours the bootstrap by a small margin, though it comes from only one setting.
 #
 # ### Why the weights come in pairs
 #
-# The obvious bootstrap is the one that [gives a fit its standard errors](15_bootstrap.ipynb): multiply each weight by an exponential random number, refit, and subtract the original curve. {numref}`tab-constancy-variants` tries that, and four alternatives.
-
-# %% tags=["hide-input"] mystnb={"table": {"caption": "The size in percent of five random-weight bootstraps, with 1000 days. Monte Carlo errors are in brackets. The library uses mirrored weights of 1 ± 0.7.", "name": "tab-constancy-variants"}}
-VARIANTS = {
-    "plain": "refit minus fit",
-    "two refits": "refit minus refit",
-    "spread 0.5": "1 ± 0.5",
-    "spread 1": "1 ± 1",
-}
-variants = with_errors("constancy-variants", VARIANTS)
-variants.insert(3, "1 ± 0.7", with_errors("constancy-size", {"bootstrap": "it"})["it"])
-variants.droplevel(["d", "days"])
+# The obvious bootstrap is the one that [gives a fit its standard errors](15_bootstrap.ipynb): multiply each day's weight by an exponential random number, refit, and subtract the original curve. Used in this test it hardly ever rejects, with a size below 1.5% on average. So the library refits twice, with mirrored multipliers $1 \pm s$, and takes the difference.
+#
+# In a very large sample the spread $s$ should not matter, but with 1000 days it does. With $s = 1$ each refit sees only half of the days, and the size is above 8%. With $s = 0.5$ the test mostly rejects too seldom. The library's $s = 0.7$ is a compromise with no theory behind it. We chose it on other samples from these two settings, so it may do less well on other processes.
+#
+# These figures are from the stored study `constancy-variants`. [One command](12_replication.ipynb#running-it-yourself) runs any study of this chapter again.
 
 # %% tags=["remove-cell"]
 others = percent("constancy-variants")
-assert others["plain"].mean() < 1.5 and others["two refits"].max() < 5
-assert (others["two refits"] > others["plain"]).all()
+assert others["plain"].mean() < 1.5
 assert others["spread 1"].min() > 8 and (others["spread 0.5"] < 3.6).mean() > 0.8
 
-# %% [markdown]
-# The obvious one, "refit minus fit", hardly ever rejects. Part of the trouble is the fit that it subtracts. The next column takes the difference of two independent refits, divided by $\sqrt 2$. The size rises, but stays below 5%.
-#
-# The last three columns use mirrored pairs of weights, $1 \pm s$. In a large sample the spread $s$ should not matter, but here it matters a great deal. With $s = 1$ each refit sees only half of the days, and the test rejects far too often. With $s = 0.5$ it mostly rejects too seldom. The library's 0.7 is a compromise with no theory behind it. We chose it on other samples from these two settings, so on other processes it may do less well.
-#
-# ## The two fits in the density
-#
-# Subsampling needs a density, which comes from two more fits on either side of each level. The authors' package makes them with [a narrower step](22_simulation_qr.ipynb#the-bandwidth) than ours, and with the optimiser L-BFGS-B. Those choices [matter on the S&P 500](11_sp500_study.ipynb#does-persistence-vary-within-the-tail). To see what they do to the size, {numref}`tab-constancy-density-size` applies all four combinations to the same simulated samples.
-
-# %% tags=["hide-input"] mystnb={"table": {"caption": "The size of the subsampling test in percent, with Tukey-lambda $F$ and the density's two fits made in four ways. The first design has four levels and the second ten. Monte Carlo errors are in brackets.", "name": "tab-constancy-density-size"}}
-ways = [(step, by) for step in ("printed", "narrow") for by in ("exact", "L-BFGS-B")]
-names = {f"{step}, {by}": f"{step} step, {by}" for step, by in ways}
-shown = with_errors("constancy-density", names)
-shown.index = [f"{levels.replace('-', ' to ')}, {days} days" for *_, levels, days in shown.index]
-shown.T
-
-# %% tags=["remove-cell"]
 sizes = percent("constancy-density")
-assert (sizes["printed, exact"] - sizes["printed, L-BFGS-B"]).abs().max() < 0.5
-assert (sizes["printed, exact"] < sizes["narrow, exact"]).all()
-assert (sizes["narrow, exact"] < sizes["narrow, L-BFGS-B"]).all()
-assert np.allclose(sizes["narrow, L-BFGS-B"], [5, 10], atol=0.6)
-assert (sizes["narrow, L-BFGS-B"] / sizes["printed, exact"]).between(1.7, 2.1).all()
+ours, theirs = sizes["printed, exact"], sizes["narrow, L-BFGS-B"]
+assert len(sizes) == 2 and (theirs / ours).between(1.7, 2.1).all()
+assert (sizes["printed, L-BFGS-B"] - ours).abs().max() < 0.5
 
 # %% [markdown]
-# With the printed step, the optimiser makes no difference. The narrow step raises the size, and the optimiser then adds a little, so that together they roughly double it. In the far tail that brings a cautious test to about 5%, and on the wide range it takes the test to about 10%. This could be why the paper rejects more often than we do, but we have not repeated its whole design in this way.
-#
-# The command `python -m qgarch.studies` lists this chapter's studies, whose names begin with `constancy`.
-#
 # ## Exercises
 #
 # :::{exercise}
@@ -273,7 +244,7 @@ for name in ("u-shaped", "u-shaped-corrected"):
 assert shares["u-shaped"] < 0.2 and shares["u-shaped-corrected"] > 0.55
 
 # %% [markdown]
-# As printed, the quantile is mostly the constant $\omega$. In the corrected setting most of it comes from the past, so the data can show how fast the past fades.
+# In the printed setting, the quantile is mostly the constant $\omega$. In the corrected setting most of it comes from past returns, so the data can show how fast their effect fades.
 #
 # :::{solution-end}
 # :::

@@ -1,9 +1,9 @@
 # %% [markdown]
 # # Simulations: composite QR
 #
-# [Composite QR](08_composite_qr.ipynb) (CQR) reaches an extreme level by pretending that, over a range of nearby levels, the returns follow a linear GARCH with Tukey-lambda shocks. The pretence lowers the variance, and brings bias when it is false. Is the trade worth making? At extreme levels with heavy tails it is, even when the pretence is false. At 5%, or with light tails, it need not be.
+# [Composite QR](08_composite_qr.ipynb) (CQR) reaches an extreme level by pretending that, over a range of nearby levels, the returns follow a linear GARCH with Tukey-lambda shocks. The pretence lowers the variance of the estimates, but it makes them biased when it is false. Is the trade worth making? At extreme levels with heavy tails the answer is yes, even when the pretence is false. At the 5% level, or with light tails, QR can be as good or better.
 #
-# The settings, the terms and the samples are those of [the QR experiments](22_simulation_qr.ipynb#the-experiment). In {numref}`fig-cqr-against-paper`, every bias agrees with the paper's, and almost every spread. The last panel is another matter, and finding out why will teach us something about heavy tails.
+# The settings, the terms and the samples are those of [the QR experiments](22_simulation_qr.ipynb#the-experiment). In {numref}`fig-cqr-against-paper`, every bias agrees with the paper's, and so does almost every spread. In the last panel, however, some of our forecast errors are many times the paper's. Finding out why will teach us something about heavy tails.
 
 # %%
 import numpy as np
@@ -47,7 +47,7 @@ for name in ("cqr-width", "cqr"):
 # %% [markdown]
 # ## How wide a range of levels?
 #
-# The width $h$ sets how far CQR borrows, and a width of zero is QR. To weigh bias against variance we use the **mean squared error** (MSE) of an estimate, which is its squared bias plus its variance. We divide it by QR's, so a value below one means that CQR wins.
+# The width $h$ is the length of the range of levels that CQR fits together. A width of zero leaves one level, which is QR. To weigh bias against variance we use the **mean squared error** (MSE) of an estimate, which is its squared bias plus its variance. We divide it by QR's, so a value below one means that CQR wins.
 #
 # The pretence is exact for just one of the four processes: constant persistence with Tukey-lambda $F$. {numref}`fig-simulation-width-exact` shows that case.
 
@@ -102,7 +102,7 @@ for figure in ("Figure 1", "Figure 2"):
 #
 # The paper's **Tables 4 and 5** fix $h = 0.1$, and all the conclusions that it draws from them hold in our run. In the V-shaped setting the biases at 0.5% are about as large as the spreads. More data will not remove them, since CQR converges to the best approximation and not to the truth.
 #
-# Our ASDs in Table 5 are typically 3% above the paper's. A narrower bandwidth lowers them by about that much, as the exercise shows. In Table 4, rare huge standard errors make twelve of the means too noisy to judge. The last two blocks of each table are ASDs too. They change the bandwidth of the covariance's kernel, which makes next to no difference.
+# Our ASDs in Table 5 are typically 3% above the paper's. A narrower bandwidth lowers them by about that much, as the exercise shows. In Table 4, twelve of the ASDs are too noisy to judge, because each is a mean over standard errors of which a few are huge. The last two blocks of each table repeat the ASD with other bandwidths for the kernel in the covariance, and that choice makes almost no difference.
 
 # %% tags=["remove-cell"]
 part = table_5.side_by_side().xs((2000, 0.005), level=["n", "tau"])
@@ -121,7 +121,7 @@ table_4.table().unstack().rename(columns=lambda name: name.removeprefix("ASD, ")
 table_5.table().unstack().rename(columns=lambda name: name.removeprefix("ASD, "))
 
 # %% [markdown]
-# Those ASDs come from the `"robust"` covariance, our default, which allows for the pretence being false. The `"simple"` one assumes that it is exact. {numref}`tab-cqr-intervals` checks both. Its last two columns ask how often a 95% interval covers the *mean estimate* and not the truth, which takes bias out of the question.
+# Those ASDs come from the `"robust"` covariance, our default, which allows for the pretence being false. The `"simple"` one assumes that it is exact. {numref}`tab-cqr-intervals` checks both. An interval can miss the truth because it is too short, or because the estimate is biased. To tell these apart, the last two columns ask how often a 95% interval covers the *mean estimate* instead of the truth. Bias cannot affect that.
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "CQR's two kinds of standard error, with 2000 days. The ratio is a median over levels and coefficients, and the coverages are means.", "name": "tab-cqr-intervals"}}
 cqr = studies.load("cqr")
@@ -143,11 +143,11 @@ assert plain["covers truth"].round(2).tolist() == [0.91, 0.92]
 assert (check["covers truth"].diff(axis=1)["simple"] > -0.005).all()
 
 # %% [markdown]
-# Both kinds measure the spread well, and the robust one covers no better than the simple one. In the V-shaped setting their intervals cover the truth less than 90% of the time, but the mean estimate 93 or 94% of the time. **A standard error cannot see bias.** With constant persistence and normal $F$ the intervals fall a little short too, but there taking out the bias does not help.
+# Both kinds measure the spread well, and the robust one covers no better than the simple one. In the V-shaped setting their intervals cover the truth less than 90% of the time, yet they cover the mean estimate 93% or 94% of the time. So the fault there is the bias. **A standard error cannot see bias.** With constant persistence and normal $F$ the intervals also cover a little too seldom, but in that case removing the bias does not help.
 #
 # ## Predicting the quantile
 #
-# Biased coefficients can still give a good quantile, if their errors cancel. So the paper's **Table 6** compares the quantiles of QR and CQR with the true ones, by their root mean squared error (RMSE). Its conclusions about the RMSE hold. [Two about the bias](12_replication.ipynb#the-claims-that-fail) do not, in our table or in its own.
+# Biased coefficients can still give a good quantile, if their errors cancel. So the paper's **Table 6** compares the quantiles of QR and CQR with the true ones, by their root mean squared error (RMSE). Its conclusions about the RMSE hold. [Two of its conclusions about the bias](12_replication.ipynb#the-claims-that-fail) hold neither in our table nor in the paper's own.
 
 # %% tags=["hide-cell"] mystnb={"table": {"caption": "The paper's Table 6 and ours: errors of the quantiles of QR and CQR.", "name": "tab-paper-6"}}
 table_6.table().unstack().rename_axis(index={"method": None})
@@ -166,7 +166,7 @@ assert (missed["ours"] > missed["paper"]).all()
 #
 # ### One wild sample
 #
-# To find out, we look at the replications one by one, with a study of our own. A `Study` has a list of cases, a task that turns a seed and a case into rows, and a summary of the rows, which we do not need here. A replication's seed depends only on its case and its number, so this study sees the very same samples as the stored one.
+# To find out, we look at the replications one by one, with a study of our own. A `Study` has three parts: a list of cases, a task that turns a seed and a case into rows of results, and a function that summarises the rows. We want the rows themselves, so our summary is empty. A replication's seed depends only on its case and its number, so this study sees the very same samples as the stored one.
 
 
 # %%
@@ -221,7 +221,7 @@ assert wildest["normal"] < 0.01 and 0.25 < wildest["tukey"] < 0.35
 # %% [markdown]
 # The sample happens to end in a storm, with a true quantile thousands of times its usual size. CQR misses it by about 30%, which is no disgrace. But 30% of so large a number, squared, swamps the other 999 samples.
 #
-# We may not leave it out, for the process really does produce such storms. Its estimated [tail index is below 2](22_simulation_qr.ipynb#what-the-weights-buy), which points to an infinite variance. An error that is a share of the quantile then has an infinite variance too, and no number of replications would settle its RMSE. In a typical entry with Tukey-lambda $F$, one sample in the thousand gives about a third of the squared error.
+# We may not leave it out, for the process really does produce such storms. Its estimated [tail index is below 2](22_simulation_qr.ipynb#what-the-weights-buy), which points to an infinite variance. The forecast's error is roughly proportional to the quantile, so it would have an infinite variance too, and its RMSE would not settle however many replications we ran. In a typical entry with Tukey-lambda $F$, one sample in the thousand gives about a third of the squared error.
 #
 # ### A measure that exists
 #
@@ -241,7 +241,7 @@ longer = relative_rmse.sort_index().loc["5.3", "normal", 2000, 0.005]
 assert longer["qr"] < longer["cqr"]
 
 # %% [markdown]
-# Now the story is clear, and it is the paper's. At 0.5% CQR wins for all four processes, and with heavy tails it cuts the error by over 40%. At 5% there is little to choose. More data favour QR, which has no lasting bias: with 2000 days it wins even at 0.5% in the V-shaped setting with normal $F$.
+# On this measure the results are clear, and they bear the paper out. At 0.5% CQR wins for all four processes, and with heavy tails it cuts the error by over 40%. At 5% there is little to choose between the two. Longer samples favour QR, because its bias vanishes as the sample grows and CQR's does not. With 2000 days, QR wins even at 0.5% in the V-shaped setting with normal $F$.
 #
 # ## Exercises
 #
