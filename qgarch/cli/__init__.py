@@ -24,7 +24,7 @@ _OPTIONS += ["var_column", "es_column", "summed"]
 _TEXT = r'"(?:\\.|[^"\\])*"'
 _KEYWORD = re.compile(
     rf"\b({'|'.join([*_OPTIONS, 'method', 'position', 'horizon', 'levels'])})="
-    rf"({_TEXT}|\{{(?:{_TEXT}|[:, ])*\}}|True|False|[A-Z]+\b|-?\d+(?:\.\d+)?)"
+    rf"({_TEXT}|\{{(?:{_TEXT}|[:, \d])*\}}|True|False|[A-Z]+\b|-?\d+(?:\.\d+)?)"
 )
 _PYTHON = re.compile(r"^Pass | [a-z_]+=\S| (qgarch|pd)?\.[a-z]")
 

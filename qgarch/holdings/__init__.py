@@ -7,16 +7,16 @@ readings, it asks, and names the option that settles the matter.
 from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Real
-from typing import Any
+from os import PathLike
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from .._support.checks import as_returns
 from ..errors import DataWarning, InputError, warn
 from ..portfolios import Portfolio
 from ..reading._holdings import read_holdings
-from ..reading._request import naming
+from ..reading._request import Prices, naming
 from ._position import Position
 from ._series import example, series
 from ._several import several
@@ -33,10 +33,10 @@ def portfolio(prices: Any, held: Any = None, **options: Any) -> Portfolio:
     prices : dict, list, DataFrame or path
         A frame, Series or path under each holding's name; a list of files named after them; or one
         frame or file with the holdings side by side or stacked. All must be in one currency.
-    held : dict or Series
+    held : dict, Series, or a list of holdings as a path or frame
         The money in each holding, negative if it is short.
     **options
-        `quantity` or `holdings` in place of `held`, and the options on reading, as in `report`.
+        `quantity` in place of `held`, and the options on reading, as in `report`.
 
     Returns
     -------
@@ -56,7 +56,7 @@ def portfolio(prices: Any, held: Any = None, **options: Any) -> Portfolio:
         raise InputError("held must give an amount for each name, such as {'IVV': 1000}.")
     if found.faults:
         warn(" ".join(found.faults), DataWarning)
-    return replace(found.book, notes=found.opening[1:])
+    return replace(found.book, notes=[n for n in found.opening[1:] if n not in found.book.doubts])
 
 
 def hold(prices: Any, position: Any, stated: Stated) -> Position:
@@ -66,13 +66,13 @@ def hold(prices: Any, position: Any, stated: Stated) -> Position:
         raise InputError("Say what is held in one way: as a position, a quantity or holdings.")
     if (prices is None) == (stated.example is None):
         raise InputError('Give either prices, or example="nasdaq".')
-    if isinstance(prices, list | tuple | np.ndarray) and len(prices):
-        files = not isinstance(prices[0], Real | np.ndarray)
+    if isinstance(prices, list | tuple | np.ndarray):
+        files = len(prices) and not isinstance(prices[0], Real | np.ndarray)
         prices = pd.DataFrame(prices) if not files else prices if len(prices) > 1 else prices[0]
     size, by_quantity, notes = next(iter(given), None), stated.quantity is not None, list[str]()
-    if stated.holdings is not None:
-        with naming(stated.holdings):
-            size, held_as = read_holdings(stated.holdings, stated.held_as, notes)
+    if stated.holdings is not None or isinstance(size, pd.DataFrame | str | PathLike):
+        with naming(size):
+            size, held_as = read_holdings(cast(Prices, size), stated.held_as, notes)
         by_quantity = held_as == "quantities"
 
     if isinstance(size, Mapping | pd.Series):
@@ -83,16 +83,15 @@ def hold(prices: Any, position: Any, stated: Stated) -> Position:
         held.opening[1:1] = notes
     elif isinstance(prices, Mapping | list | tuple) or isinstance(stated.duration, Mapping):
         raise InputError(
-            'With several series, say how much of each is held: position={"NAME": "AMOUNT"}.'
+            'With several series, say how much of each is held: position={"NAME": 1000}.'
         )
-    elif size is not None and not _number(size, "What is held"):
+    elif size is not None and not (size := _number(size, "What is held")):
         raise InputError("Nothing is held. Give an amount, negative if it is short, or none.")
     elif stated.example:
-        held = example(stated.example, position, stated)
+        held = example(stated.example, size, stated)
     else:
         with naming(prices):
-            held = series(prices, position, stated)
-    as_returns(held.y)
+            held = series(prices, size, stated)
     return held
 
 

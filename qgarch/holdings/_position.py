@@ -95,6 +95,10 @@ class Position:
         return pd.concat([risk[[]], *known], axis=1)
 
 
+def money(amount: float) -> str:
+    return f"{round(amount, 2 if abs(amount) < 1000 else 0):,.15g}"
+
+
 def share_lost(loss: Any, side: Any) -> Any:
     """The percent lost by a long position (side -1) or a short one (1), from a percent log loss."""
     return 100 * side * np.expm1(side * loss / 100)

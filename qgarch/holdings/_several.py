@@ -8,15 +8,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from ..errors import DataWarning, InputError, warn
 from ..portfolios import combine
 from ..reading._files import Source
 from ..reading._request import Prices, listed, name_of, naming
 from ..reading._several import split
-from ._position import Position
+from ._position import Position, money
 from ._series import series
 from ._stated import Stated
 
+_ROUTINE = ("Took percent log", "Used the range", "Used no range: found no")
 _ENDING = re.compile(r"(?i)(\.(csv|tsv|txt|xlsx?|dta|parquet|feather|gz|zip))+$")
 
 
@@ -45,7 +48,8 @@ def several(prices: Any, sizes: dict[str, float], by_quantity: bool, stated: Sta
             warn(f"{where}: {warning.message}", warning.category)
         opening += part.opening[:1] * (part.kind != "prices")
         opening += [f"{where}: {fault}" for fault in part.faults]
-        notes.append(f"{where}: {' '.join(part.notes)}")
+        unusual = [note for note in part.notes if not note.startswith(_ROUTINE)]
+        notes.append(f"{where}: {' '.join(unusual)}")
     if len(periods := {part.period: name for name, part in parts.items()}) > 1:
         rows = " and ".join(f"a {period} for {name}" for period, name in periods.items())
         raise InputError(f"One row is {rows}. Give all the prices at one frequency.")
@@ -63,7 +67,12 @@ def several(prices: Any, sizes: dict[str, float], by_quantity: bool, stated: Sta
     held = Position(source, side * book.y, "portfolio", unit, side * book.gross, not book.side)
     held.x, held.book, held.notes = book.x, book, notes
     held.faults = [f"{name}: {fault}" for name, part in parts.items() for fault in part.faults]
-    held.opening = [_opening(book.amounts.tolist(), by_quantity), *opening, *book.notes]
+    held.opening = [
+        _opening(book.amounts.tolist(), by_quantity),
+        *opening,
+        *book.doubts,
+        *book.notes,
+    ]
     for name, part in parts.items():
         x = None if part.x is None else part.x.loc[: days[-1]]
         held.parts[name] = replace(part, y=part.y.loc[: days[-1]], x=x, doubtful=[])
@@ -75,11 +84,15 @@ def several(prices: Any, sizes: dict[str, float], by_quantity: bool, stated: Sta
 
 def _opening(amounts: list[float], by_quantity: bool) -> str:
     long, short = (sum(max(side * amount, 0) for amount in amounts) for side in (1, -1))
-    worth = [f"{total:,.0f} {side}" for total, side in [(long, "long"), (short, "short")] if total]
+    worth = [
+        f"{money(total)} {side}" for total, side in [(long, "long"), (short, "short")] if total
+    ]
     return (
         f"Read a portfolio of {len(amounts)} holding{'s' * (len(amounts) > 1)}, given as "
         f"{'quantities and worth' if by_quantity else 'amounts of money:'} {' and '.join(worth)}. "
         "All their prices must be in one currency."
+        + " They add up to 1, so the answer is a fraction of the whole."
+        * (round(long - short, 3) == 1)
     )
 
 
@@ -116,7 +129,8 @@ def _sources(
     else:
         with naming(prices):
             tables = split(prices, names, stated.request())
-        found = {name: (table, f"{name_of(prices)}, {name}") for name, table in tables.items()}
+        file = "" if isinstance(prices, pd.DataFrame) else f"{name_of(prices)}, "
+        found = {name: (table, file + name) for name, table in tables.items()}
         given = f"{name_of(prices)} has no such heading, and no such name in a column."
     if missing := [name for name in names if name not in found]:
         raise InputError(f"There are no prices for {listed(missing)}. {given} Add them.")

@@ -67,7 +67,9 @@ def open_source(file: Prices, request: Request) -> Source:
             except Exception as error:  # a damaged file fails in many ways
                 problem = f"It seems to be {kind}, but damaged or locked ({error})."
                 raise InputError(f"{problem} Save it again, or as CSV.") from None
-            return (_one_sheet if isinstance(found, dict) else _written)(found, request)
+            if isinstance(found, dict):
+                return _one_sheet(found, request)
+            return _written(found, request)
     for kind, start in OTHER_FILES.items():
         if re.match(start, data[:1000]):
             raise InputError(f"It is {kind}. Save the table as CSV or xlsx.")

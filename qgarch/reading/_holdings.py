@@ -1,5 +1,8 @@
 """Read a list of holdings, such as a broker's: a row a security, with its value or its quantity."""
 
+import re
+from itertools import product
+
 import numpy as np
 
 from .._support.vocabulary import WORDS, fold, is_just, says
@@ -9,6 +12,7 @@ from ._numbers import as_numbers, marks, shown_marks
 from ._request import Prices, Request, listed
 
 _CODES = ["ticker", "permanent code", "other code", "name"]  # the best heading for a name first
+_PLAIN = re.compile("|".join(WORDS[kind].pattern for kind in ["plain", *_CODES]))
 
 
 def read_holdings(
@@ -42,7 +46,7 @@ def read_holdings(
         name, cells = row.get(code, ""), [row.get(key, "") for key in (column, sizes["quantities"])]
         size, quantity = as_numbers(cells, mark or ".")
         if not name or is_just(name, "no security") or (" " in name and not cells[0]):
-            notes.append(f"Left out line {line} of the holdings: {listed([name or cells[0]])}.")
+            notes.append(f"Left out {listed([name or cells[0]])} (line {line}) as no security.")
             continue
         if not np.isfinite(size):
             raise InputError(f"Line {line}: {name!r} has no number under {column!r}. Correct it.")
@@ -57,9 +61,9 @@ def read_holdings(
 
 
 def _find(headings: list[str], *kinds: str) -> str:
-    """The heading that is just a word of the first possible kind, or else begins with one."""
-    for kind in kinds:
-        for test in WORDS[kind].fullmatch, WORDS[kind].match:
-            if found := [heading for heading in headings if test(fold(heading))]:
-                return found[0]
+    """The first heading that is a word of one of these kinds, but for a unit or a remark."""
+    for kind, heading in product(kinds, headings):
+        words = fold(re.sub(r"\([^%]*\)", "", heading))
+        if (found := WORDS[kind].match(words)) and not fold(_PLAIN.sub("", words[found.end() :])):
+            return heading
     return ""

@@ -16,6 +16,7 @@ from ._numbers import LETTER_CODE, is_counter, is_missing, is_whole, marks
 from ._request import Request, listed
 
 _HEAD_CELLS = 200_000  # the layout is decided on about this many cells
+_FORMS: list[Callable[[str], str]] = [str, fold]  # in which a name is sought
 _FAULTY = re.compile(r"(?i)-?inf\w*|\D*\d+[.,]\d+\D*")  # meant as a number, not as a heading
 
 
@@ -241,14 +242,14 @@ class Table:
         raise InputError(f"It has no column {name!r}. It has {listed(filled)}. {remedy()}")
 
     def headed(self, name: str) -> list[Column]:
-        keys = [(form, alias, form(name)) for form in (str, fold) for alias in (False, True)]
+        keys = [(form, alias, form(name)) for form in _FORMS for alias in (False, True)]
         return next((self._index[key] for key in keys if key[2] and key in self._index), [])
 
     @cached_property
     def _index(self) -> dict[tuple[object, bool, str], list[Column]]:
         """The columns under each name and each alias, as written and folded."""
-        index = defaultdict(list)
-        for column, form in product(self.columns, (str, fold)):
+        index = defaultdict[tuple[object, bool, str], list[Column]](list)
+        for column, form in product(self.columns, _FORMS):
             joined = [" ".join(column.headings[k:]) for k in range(len(column.headings))]
             index[form, False, form(column.name)].append(column)
             for alias in set(map(form, [*column.headings, *joined, column.series])):

@@ -50,7 +50,7 @@ def judgement(found: Findings, horizon: int) -> list[str]:
             levels.setdefault(fault, []).append(float(str(level)))
     for fault, where in levels.items():
         at = ", ".join(percent(min(level, 1 - level)) for level in where)
-        said.append(f"At {at}: {fault}. {_FAULTS[fault]}")
+        said.append(f"At {at}: {fault}. {_FAULTS[fault]}".replace("day", found.held.period))
         times = tests["exceedances"][where[0]] / tests["expected"][where[0]]
         if fault in _OF_THE_COUNT or (word == UNTESTED and times > 1.5):
             said[-1] += _to_be_right(found.outcomes(horizon), q[where[0]], where[0])

@@ -12,7 +12,7 @@ import pandas as pd
 
 import qgarch
 
-from .._support.checks import MIN_RETURNS, as_count
+from .._support.checks import MIN_RETURNS, as_count, as_returns
 from .._support.choices import ONE_LEVEL, OWN, PAPERS, wrong_level
 from .._support.data import as_data
 from ..errors import (
@@ -139,6 +139,7 @@ class Findings:
 
 
 def find(plan: Plan, held: Position) -> Findings:
+    as_returns(held.y)
     plan = replace(plan, levels=held.levels(plan.levels))
     if held.var is not None:  # the user's own forecasts, which are losses
         if wrong_level(plan.levels, held.amount is not None):

@@ -69,8 +69,8 @@ def _bodies(found: Findings, sections: list[Section], warnings: list[str]) -> li
         "".join(_tag("p", part) if isinstance(part, str) else _table(part) for part in each.parts)
         for each in sections
     ]
-    said = found.held.doubt  # the opening has that
-    listed = [_tag("p", f"Warning: {text}") for text in warnings if not said or text not in said]
+    said = " ".join([*found.held.opening, found.held.doubt])
+    listed = [_tag("p", f"Warning: {text}") for text in warnings if text not in said]
     bodies[0] += f'<div class="warnings">{"".join(listed)}</div>' * bool(listed)
     return bodies
 
@@ -89,4 +89,5 @@ def _table(table: pd.DataFrame) -> str:
         )
 
     rows = "".join(row("td", cells) for cells in table.values.tolist())
-    return f'<div class="rows"><table><thead>{row("th", list(table))}</thead>{rows}</table></div>'
+    head = row("th", table.columns.tolist())
+    return f'<div class="rows"><table><thead>{head}</thead>{rows}</table></div>'

@@ -105,7 +105,8 @@ def as_json(found: Findings, warnings: list[str], more: dict[str, pd.DataFrame])
     settings = {key: getattr(plan, key) for key in keys}
     settings["position"] = held.book.amounts.to_dict() if held.book else held.amount
     settings |= {"var_column": held.var_column, "range": found.ranged, "horizons": list(found.runs)}
-    data = {"source": held.source, "series": y.name, "unit": "%" * ("percent" in held.unit)}
+    data: dict[str, object] = {"source": held.source, "series": y.name}
+    data |= {"unit": "%" * ("percent" in held.unit)}
     data |= {"returns": len(y), "first": label(y.index[0]), "last": label(y.index[-1])}
     data |= {"period": held.period, "notes": held.notes, "faults": held.faults}
     data |= {"doubtful": list(map(label, held.doubtful)), "read_as": held.opening}

@@ -23,11 +23,13 @@ def contributions(found: Findings, horizon: int) -> pd.DataFrame:
     tables = {}
     for name, part in found.held.parts.items():
         own = replace(plan, levels=part.levels(plan.levels))
-        with warnings.catch_warnings(action="ignore"):  # the portfolio's own doubts have been said
-            alone = next_risk(own, part, plan.method, len(part.y), horizon).set_axis(total.index)
+        alone = 0 * total.filter(like="amount")  # if its price never moves
+        if part.y.any():
+            with warnings.catch_warnings(action="ignore"):  # the portfolio's own have been given
+                alone = next_risk(own, part, plan.method, len(part.y), horizon)
         table = {"amount": book.amounts[name], "share": shares[name]}
         table |= {key: shares[name] * total[key] for key in ("var_amount", "es_amount")}
-        table |= {f"{key}_alone": alone[f"{key}_amount"] for key in ("var", "es")}
+        table |= {f"{key}_alone": alone[f"{key}_amount"].to_numpy() for key in ("var", "es")}
         tables[name] = pd.DataFrame(table)
     return pd.concat(tables, names=["holding"]).swaplevel().loc[plan.levels]
 

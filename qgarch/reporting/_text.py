@@ -7,6 +7,7 @@ import pandas as pd
 
 from .._support.checks import label
 from .._support.choices import OWN, PAPERS
+from ..holdings._position import money
 from ..methods import METHODS, RECOMMENDED
 from ..verdicts import UNTESTED
 from ._evidence import comparison, judgement, lights, tests_table
@@ -84,9 +85,8 @@ def _answer(found: Findings, horizon: int) -> Section:
             parts.append(METHODS[plan.method].evidence)
     parts += [_table(found, run), lights(found) if horizon == 1 else ""]
     if held.book and len(worst := held.book.worst(horizon)):
-        spells = (
-            worst[["first", "last"]].map(label).agg(lambda ends: " to ".join(ends.unique()), axis=1)
-        )
+        spells = worst["last"].map(label)
+        spells = worst["first"].map(label) + " to " + spells if horizon > 1 else spells
         table = pd.DataFrame({"when": spells, "loss": worst["loss"].map(number)})
         parts += ["These would have been the worst for what you hold today:", table]
     drawn = "backtest" if run.q is not None else "returns" * (horizon == 1)
@@ -137,15 +137,15 @@ def _holdings(found: Findings, parts: pd.DataFrame) -> Section:
     rows = pd.concat([shown, total.to_frame("all").T])
     table = rows[["var_amount", "es_amount", "var_alone", "es_alone"]].map(number)
     table.columns = pd.Index(["VaR", "ES", "VaR alone", "ES alone"])
-    table.insert(0, "amount", rows["amount"].map("{:,.0f}".format))
+    table.insert(0, "amount", rows["amount"].map(money))
     saving = [number(total[f"{key}_alone"] - total[f"{key}_amount"]) for key in ("var", "es")]
     about = (
         f"Each holding's part of the {percent(min(level, 1 - level))} VaR and ES over one "
         f"{found.held.period}. The parts add up to the whole, and a hedge's is negative."
     )
     saved = f"Diversification saves {saving[0]} of VaR and {saving[1]} of ES."
-    parts_ = [about, table.reset_index(names="holding"), saved]
-    return Section("Where the risk is", parts_, ("contributions", 1))
+    table = table.reset_index(names="holding")
+    return Section("Where the risk is", [about, table, saved], ("contributions", 1))
 
 
 def _guide(found: Findings) -> Section:

@@ -129,7 +129,7 @@ def test_standard_input_without_dates_or_unit(run, saved, y, monkeypatch):
         ("fit prices.csv --position 1 --position 2", "--position is given twice"),
         ("fit prices.csv --position A=1 --position A=2", "--position is given twice"),
         ("fit prices.csv --position 1 --quantity 2", "in one way"),
-        ("fit prices.csv link.csv", "--position NAME=AMOUNT"),
+        ("fit prices.csv link.csv", "--position NAME=1000"),
         ("fit prices.csv --unit percent", "--kind returns"),
         ("backtest prices.csv --horizon 10", "needs --var-column"),
         ("fit prices.csv --where TICKER", "a heading and a value"),

@@ -86,7 +86,9 @@ def test_no_support_beside_a_warning_that_the_past_was_understated(monkeypatch):
     y[500] = -15  # a peg breaks, before the backtest's first day
     with pytest.warns(qgarch.UnderstatedRiskWarning):
         found = qgarch.report(y, horizon=1)
-    assert found.verdicts == {1: "in doubt"} and "too small in the past" in str(found)
+    assert found.verdicts == {1: "in doubt"} and "too small in the past" in " ".join(
+        str(found).split()
+    )
 
 
 def test_the_answer_loads_nothing_heavy():

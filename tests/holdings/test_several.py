@@ -58,7 +58,7 @@ def files(tmp_path, monkeypatch):
 def test_every_form_of_prices(prices, ranged):
     book = portfolio(prices, HELD)
     np.testing.assert_allclose(book.gains[list(HELD)], GAINS, atol=1e-8)
-    assert (book.x is not None) == ranged
+    assert any("no range" in note for note in book.notes) != ranged
     if ranged:
         ranges = [abs(HELD[name]) * np.log(f.High / f.Low) for name, f in FRAMES.items()]
         np.testing.assert_allclose(book.x, 100 * sum(ranges)[1:] / 12_500)
@@ -80,7 +80,7 @@ LOW;Long;4.000,00
 BRK.B;Short;2.500,00
 AAA;Long;5.000,00"""
 BROKERS = {
-    "plain": "symbol,amount\nAAA,6000\nlow,4000\nBRK.B,-2500",
+    "plain": "Symbol/CUSIP,Value Change,Value in USD\nAAA,1,6000\nlow,2,4000\nBRK.B,3,-2500",
     "dressed": DRESSED,
     "sides and lots": LOTS,
     "quantities": "Name,Shares\n" + "\n".join(f"{k},{v / LAST[k]}" for k, v in HELD.items()),
@@ -130,6 +130,13 @@ def test_contributions_add_up_even_when_longs_and_shorts_cancel():
     worst = found.worst_days.loc[1, 1]
     assert (worst["last"], worst["loss"]) == (gains.idxmin(), pytest.approx(-gains.min()))
     assert "one currency" in " ".join(str(found).split())
+
+
+def test_cash_has_no_risk_and_a_short_history_is_blamed_on_its_cause():
+    found = report(CLOSES.assign(MM=1.0), {"AAA": np.int64(10), "MM": 90}, horizon=1)
+    assert (found.contributions.loc["MM"].drop("amount") == 0).all()
+    with pytest.raises(InputError, match="share 19 days.*LOW"):
+        report(CLOSES.assign(LOW=CLOSES["LOW"][-20:]), HELD)
 
 
 def test_a_bond_among_shares():

@@ -189,7 +189,7 @@ def test_too_many_hits_are_told_by_what_factor():
         ({"colum": "close"}, "no option 'colum'"),
         ({"unit": "bp"}, "unit must be one of"),
         ({"var_dated": "made"}, "var_column"),
-        ({"position": "5"}, "must be a number"),
+        ({"position": [5]}, "must be a number"),
         ({"position": np.nan}, "must be a number"),
         ({"position": 0}, "Nothing is held"),
         ({"start": "soon"}, "must be a date"),
