@@ -71,7 +71,7 @@ NORMAL = NormalDist()
 # programming says that the highest floor *equals* the least loss.
 #
 # **Step 4: read off $c$.** Suppose that the bracket had to equal a small vector $b$ instead of
-# zero. By Step 1, the maximum could then rise by $b \, c$, for the best $c$. So $c$ is the rate at
+# zero. Step 1 then lets the maximum rise by $b \, c$, for the best $c$. So $c$ is the rate at
 # which the maximum responds to the constraint: its Lagrange multiplier, or `marginals` in SciPy.
 #
 # **An example.** Fit a constant to the returns $-3$, $-1$ and $2$, with $\tau = 0.4$ and weights
@@ -86,7 +86,7 @@ NORMAL = NormalDist()
 
 # %%
 def best_linear_fit(y: Array, X: Array, w: Array, tau: float, sign: float = 0) -> Array:
-    from scipy.optimize import linprog  # it minimises, so we negate y and the multipliers
+    from scipy.optimize import linprog  # it minimises, hence the minus signs
 
     limits, zeros = np.outer(w, [tau - 1, tau]), np.zeros(X.shape[1])
     if sign:

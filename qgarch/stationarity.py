@@ -20,8 +20,8 @@
 #
 # To see why, take $s = 1$. If no earlier day has a mean size above $B$, today's is at most
 # $E\phi_0 + S(1) B$. When $S(1) < 1$, that is below $B$ for a large enough $B$, so the mean size
-# can never escape. If the condition fails, nothing follows.
-# [The chapter](../notebooks/04_stationarity.ipynb) has pictures and worked examples.
+# can never escape. If the condition fails, nothing follows. The paper writes it as (2.11) and
+# (2.12), and [the chapter](../notebooks/04_stationarity.ipynb) has pictures and worked examples.
 
 # %% tags=["hide-input"]
 from __future__ import annotations
@@ -45,9 +45,9 @@ __all__ = ["Stationarity", "check_stationarity", "stationary_range"]
 # %% [markdown]
 # ## The condition in code
 #
-# Below, `intercept` stands for $\phi_0$ and `feedback` for all the other $\phi_j$. Each comes in
-# two halves, for the draws above and below the median. `log_moment` gives a half's part of
-# $\log E\phi^s$, and `add_lags` adds infinitely many lags. Both are [at the end](#the-numerics).
+# Below, `intercept` stands for $\phi_0$ and `feedback` for the other $\phi_j$. Each has two halves,
+# for the draws above and below the median. Moments are kept as logarithms, so `logaddexp` adds the
+# halves. The helpers that take expectations and add up the lags are [at the end](#the-numerics).
 
 
 # %%
@@ -64,13 +64,13 @@ def feedback_sum(feedback: Halves, s: float) -> float:
     return sum_of_roots(np.logaddexp(upper[0], lower[0]), s)
 
 
-def apply_theorem(intercept: Halves, feedback: Halves, s: float) -> tuple[float, float, str]:
-    """S(s), the moment of phi_0, and the verdict."""
+def apply_theorem(halves: list[quadrature.Half], s: float, note: str) -> Stationarity:
+    intercept, feedback = theorem_terms(halves)
     total = feedback_sum(feedback, s)
     log_omega = np.logaddexp(*(log_moment(half, s) for half in intercept))
     verdict = "stationary" if total < 1 and log_omega < np.inf else "inconclusive"
     with np.errstate(over="ignore"):
-        return total, float(np.exp(log_omega)), verdict
+        return Stationarity(s, total, float(np.exp(log_omega)), verdict, note)
 
 
 # %% [markdown]
@@ -172,7 +172,7 @@ def check_stationarity(
     """
     s = as_positive(s, "s")
     halves, assumption = _nodes(model, tail_index)
-    return Stationarity(s, *apply_theorem(*theorem_terms(halves), s), assumption)
+    return apply_theorem(halves, s, assumption)
 
 
 def stationary_range(
