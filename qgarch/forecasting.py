@@ -176,7 +176,7 @@ def _warn_if_understated(data: Data, taus: Array, record: Array, horizon: int) -
     beyond = ratio(side * (sums[:, None] - q), side * (es - q)).clip(min=0)
     times = beyond.sum(axis=0) / m
     if (failed := np.flatnonzero(times > 2 + 5 * np.sqrt(horizon / m))).size:
-        day = beyond[:, failed[0]].argmax()
+        day = int(beyond[:, failed[0]].argmax())
         warn(
             "The pooled method's earlier forecasts of this series were clearly too small, so this "
             f"one may be too. At level {taus[failed[0]]:g}, the losses beyond the VaR came to "

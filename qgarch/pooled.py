@@ -121,7 +121,7 @@ def averages(y: Array, x: Array) -> Array:
 # A market's mean return is too small to measure, so we take it to be zero. The exception is a
 # series like a money fund. If three moves in four of the past year went one way, which in 60 moves
 # is four standard errors from chance, we measure its returns from their recent mean, the **drift**.
-# Each day is capped there too, since a jump is not a trend.
+# A few jumps are not a trend, so there a day counts for at most 8 times the slow mean size.
 
 
 # %%
@@ -129,7 +129,8 @@ def drifts(y: Array) -> Array:
     signs = pd.Series(np.sign(y))
     net, moves = (each.rolling(250, 1).sum().to_numpy() for each in (signs, signs.abs()))
     one_way = np.abs(net) > np.maximum(moves, FIRST_REVIEW) / 2
-    return fading_mean(np.sign(y) * tamed(np.abs(y)), MONTH) * one_way
+    most = CAP * fading_mean(tamed(np.abs(y)), SLOW)
+    return fading_mean(y.clip(-most, most), MONTH) * one_way
 
 
 # %% [markdown]
