@@ -47,9 +47,9 @@ __all__ = ["check_loss", "conditional_quantile", "quantile_gradient"]
 # %% [markdown]
 # ## Inputs
 #
-# The plain model has one input, $u_t = |y_{t-1}|$. Leverage (the paper's Remark 2.4) splits it
-# into a rise and a fall, and order $q$ adds $q - 1$ older days. A regressor enters a day late,
-# as the return does.
+# The plain model has one input, $u_t = |y_{t-1}|$. Leverage (the paper's Remark 2.4) splits it in
+# two: the size of a rise, and that of a fall. A model of order $q$ also takes $|y_{t-2}|$ up to
+# $|y_{t-q}|$. A regressor enters a day late, as the return does.
 #
 # Every array over time runs one day past the sample. Its last entry is the forecast.
 
@@ -119,9 +119,9 @@ def gradient(inputs: Array, theta: Coefficients) -> Array:
 
 
 # %% [markdown]
-# CQR's robust covariance also needs the second derivatives, but only as a sum over the days,
-# $\sum_t v_t \ddot q_t$. Each derivative in a beta runs the recursion once more. Those that
-# involve no beta are zero.
+# CQR's robust covariance also needs the second derivatives, summed over the days with given
+# weights: $\sum_t v_t \ddot q_t$. Each derivative in a beta runs the recursion once more. The
+# quantile is linear in the other coefficients, so second derivatives without a beta are zero.
 
 
 # %%

@@ -53,7 +53,7 @@ DECAY /= DECAY.sum()
 # w_t = \Big( 1 + \sum_{i \ge 0} d_i \Big(\frac{|y_{t-i-1}|}{c} - 1\Big)^{\!+} \Big)^{-3}.
 # $$
 #
-# Most days have no excess, so [the loop](_numerics/kernels/filters.py) visits only those that do.
+# Most days have no excess, so [the loop](_numerics/kernels/filters.py) skips them.
 
 
 # %%
