@@ -9,7 +9,7 @@
 # - Make forecasts that could have been made at the time.
 # - Test whether the bad days are as frequent and as unpredictable as they should be.
 # - Rank two forecasts, which those tests cannot do.
-# - Join several tests into one verdict, and measure how often it is wrong.
+# - Join several tests into one verdict, and know how often it is wrong.
 # :::
 
 # %%
@@ -27,7 +27,7 @@ qgarch.plots.use_style()
 # %% [markdown]
 # ## Forecasting from a moving window
 #
-# To forecast day $t$, we fit the model to the [window](../book/glossary.md#window) of days just before it and step the recursion forward once. Then we move the window by a day and start afresh. Everything must come from the window, even the threshold in the [self-weights](../book/glossary.md#self-weights). Take that from the whole sample, and a crash next year has already changed today's forecast.
+# To forecast day $t$, we fit the model to the [window](../book/glossary.md#window) of days just before it and step the recursion forward once. Then we move the window by a day and start afresh. Everything must come from the window, even the threshold in the [self-weights](../book/glossary.md#self-weights). If we took that threshold from the whole sample, a crash next year would change today's forecast.
 #
 # We begin with simulated returns, so that we can put the true quantile through the same tests. The next cell draws 3000 days from the V-shaped setting of [the model's chapter](03_model.ipynb). Then `rolling_forecast` makes 2000 fits by quantile regression (QR), one for each day that has 1000 days before it.
 
@@ -143,7 +143,7 @@ print(f"on the other days    {otherwise.mean():.1%}")
 # is the explained sum of squares over the variance of a hit. It is close to $\chi^2$, with one degree of freedom for each regressor. There are two versions.
 #
 # - **The paper's** uses a constant and the last four hits, so it looks for clusters.
-# - **The original**, by [Engle and Manganelli (2004)](../book/bibliography.md#engle2004), adds the forecast $q_t$ itself. It also asks whether hits are more common when the forecast is mild than when it is severe. That happens if a forecast moves too much, or moves for no reason.
+# - **The original**, by [Engle and Manganelli (2004)](../book/bibliography.md#engle2004), adds the forecast $q_t$ itself. So it also asks whether hits are more common when the forecast is near zero than when it is far from it. That happens if a forecast moves too much, or moves for no reason.
 
 
 # %%
@@ -215,6 +215,7 @@ def cheat(days, rng):
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "The percentage of 200 simulated samples in which each test gives a p-value below 0.05. The first three rows are for the 5% quantile on 2000 days. A rate near 5 has a standard error of 1.5.", "name": "tab-backtest-power"}}
 warnings.simplefilter("ignore", qgarch.UndefinedTestWarning)  # a sample with no hit
+warnings.filterwarnings("ignore", "Forecasts are about")  # the cheat's absurd size
 rng, trials = np.random.default_rng(0), {}
 for number in range(200):
     sample = pd.Series(process.simulate(2250, seed=rng, burn_in=200))
@@ -238,7 +239,7 @@ assert rejected.iloc[2, :4].between(2, 8.5).all() and rejected.iloc[2, 4] == 100
 assert rejected.iloc[3, 3:].between(17, 22).all()
 
 # %% [markdown]
-# In the first row of {numref}`tab-backtest-power`, every test has about the right size. The last row expects only five hits, too few for the $\chi^2$ approximation, and there both DQ tests reject the truth about four times too often. The four tests that look for clusters almost always catch historical simulation.
+# In the first row of {numref}`tab-backtest-power`, every test has about the right size. In the second, the four tests that look for clusters almost always catch historical simulation. The last row expects only five hits, which are too few for the $\chi^2$ approximation. There both DQ tests reject the truth about four times too often.
 #
 # The cheat's hits really are independent coin tosses, so no test that sees only the hits can tell the cheat from the truth. The original DQ test also sees the forecast, which gives each hit away, and it rejects every time. So ask for that version when you test a forecast of your own.
 #
@@ -281,7 +282,7 @@ bank_forecasts = {
 }
 
 # %% [markdown]
-# This warning is worth reading. Those fits all date from January to August 2007. Their windows held the calm years from 2003 on, and the persistence $\beta_1$ came out at its lower limit. So the model entered the crisis with no memory of anything before yesterday.
+# This warning is worth reading. The fits that it counts all date from January to August 2007. Their windows held the calm years from 2003 on, and the persistence $\beta_1$ came out at its lower limit. So the model entered the crisis with no memory of anything before yesterday.
 
 # %% tags=["remove-cell"]
 refits = range(bank.index.searchsorted("2007"), len(bank), 5)
@@ -344,58 +345,40 @@ assert small.index[small].tolist() == [(0.05, "dq_pvalue"), (0.95, "ind_pvalue")
 # %% [markdown]
 # ## One verdict from many tests
 #
-# [The command `qgarch report`](19_your_own_data.ipynb) must turn such a table into one word, and faces three traps.
-#
-# **The count can be arranged.** A forecast with [feedback](16_range_and_pooling.ipynb#feedback) widens after each hit and narrows on other days. In the long run it has the right number of hits, however badly it follows the risk. So the verdict never rests on Kupiec's test alone. It also asks whether any of three signals, known the evening before, predicts the hits: the recent hits, the forecast itself, and the forecast over the size of recent returns.
-#
-# **DQ rejects too often when hits are few.** One hit on a day with an extreme regressor is enough. So we replace each signal by its ranks, which have no extremes. If the forecasts are right, $\sqrt n$ times the correlation of hits and ranks is close to standard normal. Here is the third signal, for historical simulation.
+# Thirty p-values are not an answer. `qgarch.verdict` tests the number of hits and their timing, allows for how many tests it has run, and says in words what is wrong. [Its page](../qgarch/verdicts.py) gives the rules. Here it judges the simulated forecasts with which we began.
 
 # %%
-recent_size = y.abs().ewm(alpha=0.06).mean().shift(1)[1000:]
-narrowness = forecasts["historical"] / recent_size  # high when near zero
-z = np.sqrt(len(hits)) * np.corrcoef(hits, narrowness.rank())[0, 1]
-print(f"{z:.1f} standard errors")
-
-# %% tags=["remove-cell"]
-from scipy.stats import norm
-
-from qgarch.cli._verdicts import judge
-
-verdict = judge(y, forecasts["historical"].to_frame(tau), None, 1).loc[tau]
-assert z > 4 and np.isclose(norm.isf(verdict["risk_pvalue"]), z)
+for name, forecast in forecasts.items():
+    row = qgarch.verdict(y, forecast, tau=tau).loc[tau]
+    print(f"{name:<11}{row['verdict']:<10}{row['reason']}")
 
 # %% [markdown]
-# Its hits come when it is narrow for the times, which was plain to see beforehand. A fifth test asks whether the hits end, on average, at the forecast of [expected shortfall](14_expected_shortfall.ipynb) (ES), neither beyond it nor short of it.
-#
-# **Many tests raise false alarms.** Five tests at three levels give fifteen chances. So a p-value below 0.05 only puts a level *in doubt*. It is *rejected* below 0.05 / 15, by **Bonferroni's rule**, which holds the size of all the tests together to 5%. A level that passes every test is *supported*, provided that five hits were expected. Otherwise there is *too little data* to judge.
+# A verdict has a size and a power too. {numref}`tab-backtest-verdicts` measures them on forecasts of VaR and of [expected shortfall](14_expected_shortfall.ipynb) (ES) whose faults we know.
 
-# %% tags=["hide-input"] mystnb={"table": {"caption": "The verdict on one-day forecasts at 1%, 2.5% and 5%: the percentage of samples rejected at any level, and of levels supported. The returns are a GARCH with leverage and heavy tails. The first row has 500 samples and the others 100. The command `python -m qgarch.studies verdicts` repeats the study.", "name": "tab-backtest-verdicts"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "The overall verdict on one-day forecasts at 1%, 2.5% and 5%, in percent of simulated samples. The rest are in doubt or have too little data. The first row has 500 samples and the others 100. The command `python -m qgarch.studies verdicts` repeats the study.", "name": "tab-backtest-verdicts"}}
 rates = qgarch.studies.load("verdicts")["rates"].loc[1]
-kinds = [
-    "right",
-    "right, with feedback",
-    "a quarter too small",
-    "a third too large",
-    "constant, with feedback",
-    "opposite, with feedback",
-    "ES three times too large",
-    "ES too near the VaR",
-]
-means = rates.groupby(["forecast", "days"]).mean().unstack().loc[kinds]
-means[["rejected", "supported"]].round().astype(int).rename_axis(None)
+kinds = {
+    "right": "right",
+    "a quarter too small": "a quarter too small",
+    "a third too large": "a third too large",
+    "constant, with feedback": "constant, with the right number of hits",
+    "ES too near the VaR": "ES too near the VaR",
+    "dated a day early": "has seen its own day",
+}
+means = rates.groupby(["forecast", "days"]).mean().unstack()
+shown = means.loc[list(kinds), ["rejected", "overall supported"]].round().astype(int)
+shown.rename(index=kinds, columns={"overall supported": "supported"}).rename_axis(None)
 
 # %% tags=["remove-cell"]
 assert means.loc["right", "rejected"].max() < 3
-assert rates.xs("right", level="forecast")["rejected alone"].max() <= 4
-assert means.loc[kinds[2:], ("rejected", 1000)].min() >= 90
-assert means.loc[kinds[4:6], "kupiec"].max(axis=None) <= 3
-assert round(100 / (100 - means.loc["right", ("supported", 3000)])) == 6
-assert means.loc[kinds[2:], ("supported", 250)].max() > 33
+assert means.loc["right", "overall supported"].round().tolist() == [0, 87, 86]
+assert means.loc[list(kinds)[1:], ("rejected", 1000)].min() >= 90
+assert means.loc["constant, with feedback", "kupiec"].max() <= 3
+assert (means["overall supported", 250] == 0).all()
+assert (means.loc[list(kinds)[1:], ("rejected", 250)] < 60).sum() == 4
 
 # %% [markdown]
-# {numref}`tab-backtest-verdicts` measures the whole verdict. It rejects right forecasts in under 3% of samples, or up to 5% if they have feedback. With one level judged alone it rejects at most 4%. About one right level in six is left in doubt.
-#
-# With 1000 days it rejects each wrong forecast at least nine times in ten. One is a constant VaR, and another shrinks when the risk grows. Both were scaled to have the right number of hits and then given feedback, so Kupiec's test rejects them at most 3% of the time. With 250 days, a wrong forecast can still earn support a third of the time.
+# A right forecast is rejected in under 3% of samples. With 1000 days, each wrong one is rejected at least nine times in ten. That includes the constant VaR, which we steered to the right number of hits, so that Kupiec's test almost never objects to it. A year of 250 days often misses a fault, and so it never earns support at the 1% level.
 #
 # ## Summary
 #
@@ -410,35 +393,60 @@ assert means.loc[kinds[2:], ("supported", 250)].max() > 33
 #
 # ## Exercises
 #
-# :::{exercise}
-# :label: ex-backtest-power
-# A bank's 1% value at risk is really breached on 2% of days. What is the chance that Kupiec's test notices, at the 5% significance level, from 250 days? From 1000? From 2500?
+# :::{exercise} Pencil, easy: a year of Kupiec
+# :label: ex-backtest-year
+# In 250 days, one bank's 1% VaR has no hit and another's has six. Which does Kupiec's test reject, at the critical value 3.84? What follows for the test's size?
 # :::
 #
-# :::{solution-start} ex-backtest-power
+# :::{solution} ex-backtest-year
 # :class: dropdown
+# With no hit, $L(0) = 0$, so {eq}`eq-kupiec` gives $-500 \log 0.99 = 5.03$. With six it gives $2 [6 \log 2.4 + 244 \log (0.976 / 0.99)] = 3.56$. So the test rejects the cautious bank, and passes the one with over twice its share of hits. A right VaR has no hit with probability $0.99^{250} = 8.1\%$, so the size is at least that, and not 5%.
 # :::
-#
-# The statistic depends only on the number of hits. So we find the counts at which it rejects, and add up their probabilities under the true rate.
-
-# %%
-power = {}
-for n in (250, 1000, 2500):
-    x = np.arange(n + 1)
-    statistic = 2 * (binom.logpmf(x, n, x / n) - binom.logpmf(x, n, 0.01))
-    rejects = statistic > chi2.ppf(0.95, df=1)
-    power[n] = binom.pmf(x[rejects], n, 0.02).sum()
-    print(f"{n:>4} days: {power[n]:.0%}")
 
 # %% tags=["remove-cell"]
-assert power[250] < 0.3
+year = [np.where(np.arange(250) < x, -2.0, 0.0) for x in (0, 6)]
+found = [qgarch.backtest(each, -np.ones(250), 0.01)["uc_pvalue"].item() for each in year]
+assert chi2.isf(found, 1).round(2).tolist() == [5.03, 3.56]
+assert round(binom.pmf(0, 250, 0.01), 3) == 0.081
 
 # %% [markdown]
-# A year of data usually misses a forecast that fails twice as often as it claims.
-#
-# :::{solution-end}
+# :::{exercise} Pencil, medium: DQ at its two extremes
+# :label: ex-backtest-extremes
+# Show that with a constant as its only regressor, DQ is the square of the prediction error. Then add the cheat's forecast as a second regressor, and show that DQ is close to $n$.
 # :::
 #
+# :::{solution} ex-backtest-extremes
+# :class: dropdown
+# A regression on a constant fits the mean, $x / n - \tau$, on every day. So {eq}`eq-dynamic-quantile` is $n (x / n - \tau)^2 / [\tau (1 - \tau)]$: the hit rate's squared error over its variance. The cheat's forecast takes one value on hits and another on the other days, so with it the fit is perfect. The numerator is then $x (1 - \tau)^2 + (n - x) \tau^2$. At $x = n \tau$ that is $n \tau (1 - \tau)$, and $\mathrm{DQ} = n$, where a right forecast would average 2.
+# :::
+
+# %% tags=["remove-cell"]
+ones, heads = np.ones(len(hits)), np.arange(len(hits)) % 20 == 0
+assert np.isclose(dq_statistic([ones], hits), tables["historical"]["pe"].item() ** 2)
+assert np.isclose(dq_statistic([ones, np.where(heads, 1e6, -1e6)], heads), len(hits))
+
+# %% [markdown]
+# :::{exercise} Pencil, hard: how long to tell two forecasts apart
+# :label: ex-backtest-days
+# Returns are independent, with density $f$ at the true quantile $q$. A rival forecasts $q + \delta$, for a small $\delta > 0$. Show that its expected check loss is higher by about $f \delta^2 / 2$. After how many days is the Diebold-Mariano statistic expected to reach 2? After how many is the rival's prediction error?
+# :::
+#
+# :::{solution} ex-backtest-days
+# :class: dropdown
+# Raising a forecast $u$ changes the loss at the rate $1\{y < u\} - \tau$, whose mean is about $f \cdot (u - q)$. Integrating from $q$ to $q + \delta$ gives $f \delta^2 / 2$. On almost every day the difference in loss is $\delta (H_t - \tau)$, with standard deviation $\delta s$, where $s^2 = \tau (1 - \tau)$. So the statistic is about $\sqrt n f \delta / (2 s)$, and reaches 2 at $n = 16 s^2 / (f \delta)^2$. The rival's hit rate is off by $f \delta$, so its prediction error is about $\sqrt n f \delta / s$, which needs a quarter as many days. Counting finds a steady bias sooner. The loss earns its place when the errors change sign from day to day, and cancel in the count.
+# :::
+
+# %% tags=["remove-cell"]
+from scipy.stats import norm
+
+draws, true_q, delta = norm.ppf((np.arange(10**6) + 0.5) / 10**6), norm.ppf(tau), 0.01
+d = qgarch.check_loss(draws - true_q - delta, tau) - qgarch.check_loss(draws - true_q, tau)
+needed = 16 * tau * (1 - tau) / (norm.pdf(true_q) * delta) ** 2
+by_count = 4 * tau * (1 - tau) / (np.mean(draws < true_q + delta) - tau) ** 2
+assert np.isclose(d.mean(), norm.pdf(true_q) * delta**2 / 2, rtol=0.02, atol=0)
+assert np.allclose([4 * d.var() / d.mean() ** 2, 4 * by_count], needed, rtol=0.03)
+
+# %% [markdown]
 # :::{exercise}
 # :label: ex-backtest-leak
 # Leave `.shift(1)` out of historical simulation, so that each window includes the day being forecast. Use a window of 20 days on the S&P 500. What does the mistake do to the check loss, and how does the result compare with QR?
@@ -459,9 +467,11 @@ for name, forecast in rivals.items():
 
 # %% tags=["remove-cell"]
 assert losses["leaky"] < losses["QR"] < losses["honest"]
+reasons = [qgarch.verdict(sp500, f.dropna(), tau=0.05)["reason"].item() for f in rivals.values()]
+assert [reason == "VaR has seen its own day" for reason in reasons] == [False, True, False]
 
 # %% [markdown]
-# One day of look-ahead turns a worse method into an apparent winner. When a simple forecast wins by a wide margin, check the dates first.
+# One day of look-ahead turns a worse method into an apparent winner. When a simple forecast wins by a wide margin, check the dates first. `qgarch.verdict` does, and rejects the leaky forecast because it has seen its own day.
 #
 # :::{solution-end}
 # :::

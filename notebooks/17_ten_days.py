@@ -1,19 +1,21 @@
 # %% [markdown]
-# # Ten days and portfolios
+# # Ten days
 #
-# A large position cannot be sold in an afternoon, so the Basel rules ask banks about the loss over ten days. And few people hold just one asset. Both questions are about a *sum* of returns, over days or over assets. The difficulty is the same in each: the quantile of a sum is not the sum of the quantiles.
+# [The last chapter](16_range_and_pooling.ipynb) built a forecast for tomorrow: one scale, times a multiple. But a large position cannot be sold in an afternoon, so the Basel rules ask banks about the loss over ten days. That loss is a sum, and the quantile of a sum is not the sum of the quantiles. We take two routes to it. The first runs a one-day model forward, and the second forecasts the sum directly.
 #
 # :::{admonition} Goals
-# - Forecast ten-day VaR and ES by simulating from a fit.
-# - Compare the result with the square-root-of-time rule.
+# - Forecast ten-day VaR and ES by filtered historical simulation, and by the pooled method.
+# - Know what the square-root-of-time rule leaves out.
 # - Backtest forecasts whose periods overlap.
-# - Forecast a portfolio's risk, and see why VaRs do not add.
 # :::
 
 # %%
+from importlib.resources import files
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from arch import arch_model
 
 import qgarch
 
@@ -29,285 +31,194 @@ taus = [0.01, 0.025, 0.05]
 #
 # Log returns add over time, so the return over a [horizon](../book/glossary.md#horizon) of ten days is $y_t + \dots + y_{t+9}$. We know the first day's scale. The second day's depends on the first day's return, which has not happened yet. A fall would raise the scale, and make a larger fall possible on the day after. No formula gives the quantiles of such a sum, so we simulate it.
 #
-# [The band](16_range_and_pooling.ipynb#the-band) has a scale $s_t$ that can be updated one day at a time:
+# [Filtered historical simulation](02_standard_methods.ipynb#filtered-historical-simulation) (FHS) has all that we need: a GJR scale, and a stock of past residuals. We draw a residual $z$ at random, turn it into a return, and let that return move the scale:
 #
 # $$
 # \begin{aligned}
-# s_{t+1} = {} & (1 - \beta_1)\,\omega + \beta_1 s_t + \gamma_1 x_t \\
-# & + \alpha_1^+ y_t^+ + \alpha_1^- y_t^- + \alpha_a \, a_{t+1},
+# y_t &= \mu + \sigma_t z, \\
+# \sigma_{t+1}^2 &= a_0 + \big(a_1 + g_1 1\{z < 0\}\big) \, \sigma_t^2 z^2 + b_1 \sigma_t^2.
 # \end{aligned}
 # $$ (eq-ten-update)
 #
-# where $x_t$ is the range and $a_t$ the slow average of the returns' sizes. To run it forward we need a return *and* a range for each future day. We borrow both from one past day, drawn at random, and resize them from that day's scale to the path's. Drawing them as a pair keeps the link between large moves and wide ranges.
+# Ten such steps make one path. The ten-day VaR is a quantile of many paths' ends, and ES is the mean beyond it. The library's `"gjr-skewt"` does the same when you pass `horizon=10`.
 
 # %%
-fit = qgarch.fit_band(y, x=x, echo=False)
-p = fit.params
-
-# Each past day's return and range, as multiples of that day's scale.
-past_y = (y / fit.scale).dropna().to_numpy()
-past_x = (x / fit.scale).dropna().to_numpy()
+fit = arch_model(y, o=1, dist="skewt").fit(disp="off")  # o=1 makes it GJR
+mu, a0, a1, g1, b1 = fit.params.iloc[:5]
+residuals = fit.std_resid.to_numpy()
 
 
-def update(scale, slow, y_today, x_today):
-    """Tomorrow's scale and slow average."""
-    slow = 0.98 * slow + 0.02 * np.abs(y_today)
-    news = (
-        p.alpha1_pos * np.maximum(y_today, 0)
-        + p.alpha1_neg * np.maximum(-y_today, 0)
-        + p.gamma1 * x_today
-        + p.alpha_slow * slow
-    )
-    return (1 - p.beta1) * p.omega + p.beta1 * scale + news, slow
-
-
-def simulate(last_day, paths=10_000):
-    """Running totals of the returns after `last_day`: a row a day."""
-    # Start from the state on the evening of the last day.
-    slow = y.abs().ewm(alpha=0.02).mean().shift()[last_day]
-    scale, slow = update(fit.scale[last_day], slow, y[last_day], x[last_day])
-
+def simulate(sigma, paths=10_000, moving=True):
+    """Running totals of ten returns: a row a day, and a column a path."""
     returns, rng = [], np.random.default_rng(0)
-    for drawn in rng.integers(len(past_y), size=(10, paths)):
-        returns.append(scale * past_y[drawn])
-        scale, slow = update(scale, slow, returns[-1], scale * past_x[drawn])
+    for z in rng.choice(residuals, size=(10, paths)):
+        returns.append(mu + sigma * z)
+        if moving:
+            news = (a1 + g1 * (z < 0)) * (sigma * z) ** 2
+            sigma = np.sqrt(a0 + news + b1 * sigma**2)
     return np.cumsum(returns, axis=0)
 
 
-# %% [markdown]
-# {numref}`fig-ten-paths` shows the paths.
+tomorrow = np.sqrt(fit.forecast().variance.iloc[-1, 0])
+totals = simulate(tomorrow)
+risk = qgarch.forecast(y, taus, "gjr-skewt", horizon=10)
 
-
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Forty simulated paths of the S&P 500, and the 1% and 99% quantiles of 10,000. The dashed lines are the first day's quantiles times the square root of the number of days. Drag the slider to change the starting day.", "name": "fig-ten-paths"}, "image": {"alt": "Paths fan out from zero over ten days. The lower quantile falls further than its dashed line, and the upper one rises less far."}}
-def draw(year):
-    last_day = y[: str(year)].index[-1]
-    totals = np.vstack([np.zeros(10_000), simulate(last_day)])
-    edges = np.quantile(totals, [0.01, 0.99], axis=1).T
-    fig, ax = plt.subplots()
-    ax.plot(totals[:, :40], color=qgarch.plots.GREY, linewidth=0.5)
-    ax.plot(edges, "C0")[0].set_label("simulated quantiles")
-    root = np.outer(np.sqrt(np.arange(11)), edges[1])
-    ax.plot(root, "C1--")[0].set_label("square root of time")
-    ax.set(
-        xlabel="days ahead",
-        ylabel="total return (%)",
-        title=f"From the end of {year}",
-    )
-    ax.legend(loc="upper left")
-    return fig
-
-
-qgarch.show_interactive(
-    draw, list(range(2007, 2019)), label="year", start=2018
-)
-
-# %% [markdown]
-# The ten-day VaR is a quantile of the paths' ends, and ES is the mean beyond it. `forecast`, whose default method is the band, does the same when you pass `horizon=10`.
-
-# %%
-ends = simulate(y.index[-1])[-1]
-risk = qgarch.forecast(y, taus, x=x, horizon=10, echo=False)
-
-assert np.allclose(np.quantile(ends, taus), risk["quantile"], rtol=0.01)
-print(f"1% VaR {risk.loc[0.01, 'var']:.1f}%, ES {risk.loc[0.01, 'es']:.1f}%")
+assert np.allclose(np.quantile(totals[-1], taus), risk["quantile"], rtol=0.01)
+print(f"1% VaR {risk.loc[0.01, 'var']:.0f}%, ES {risk.loc[0.01, 'es']:.0f}%")
 
 # %% tags=["remove-cell"]
-tail_means = [-np.sort(ends)[: round(10_000 * tau)].mean() for tau in taus]
-assert np.allclose(tail_means, risk["es"], rtol=1e-3)
+tail_means = [-np.sort(totals[-1])[: round(10_000 * tau)].mean() for tau in taus]
+assert np.allclose(tail_means, risk["es"], rtol=0.01)
+assert tomorrow > 1.9 * fit.conditional_volatility.median()
 
-# %% [markdown]
-# `seed=` changes the draws, and `paths=` sets their number. [GARCH and its relatives](02_standard_methods.ipynb) simulate in the same way. QR cannot, since one quantile is not enough to draw a return from. Drawing days independently leaves out any tendency of returns to continue or reverse.
-#
-# [The pooled method](16_range_and_pooling.ipynb#pooling), which we recommend, needs no such assumption and simulates nothing. It has separate weights, fitted directly to the ten-day returns of many markets.
-#
-# ## The square root of time
-#
-# A common short cut multiplies the one-day VaR by $\sqrt{10}$. That is exact if returns are independent and normal, with mean zero and a constant variance. To see how it fares here, we make both forecasts for every day from 2003 on.
-
-# %%
-plan = dict(window=1000, expanding=True, refit_every=250)
-one_day = qgarch.rolling_forecast(y, taus, method="band", x=x, **plan)
-ten_days = qgarch.rolling_forecast(
-    y, taus, method="band", x=x, horizon=10, **plan
-)
-
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "The simulated ten-day VaR at 1% as a multiple of the one-day VaR, for each day from 2003 to 2018. The square-root rule says that every dot is on the line. Days that share a fit form a streak.", "name": "fig-ten-root"}, "image": {"alt": "A cloud of dots, most of them above the line at 3.16."}}
-multiple = ten_days[0.01] / one_day[0.01]
-fig, ax = plt.subplots()
-ax.semilogx(-one_day[0.01], multiple, ".", markersize=2, alpha=0.5)
-ax.axhline(np.sqrt(10), color="C1", linestyle="--", label="$\\sqrt{10}$")
-ax.set_xticks([1, 2, 5, 10], ["1", "2", "5", "10"])
-ax.minorticks_off()
-ax.set(xlabel="one-day VaR (%)", ylabel="ten-day VaR / one-day VaR")
-ax.legend()
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Forty simulated paths of the S&P 500 from the end of 2018, and the 1% and 99% quantiles of 10,000. The dashed lines are the first day's quantiles times the square root of the number of days.", "name": "fig-ten-paths"}, "image": {"alt": "Paths fan out from zero over ten days. The lower quantile falls further than its dashed line, and the upper one rises less far."}}
+paths = np.vstack([np.zeros(10_000), totals])
+edges = np.quantile(paths, [0.01, 0.99], axis=1).T
+root = np.outer(np.sqrt(np.arange(11)), edges[1])
+fig, ax = plt.subplots(figsize=(7.2, 2.7))
+ax.plot(paths[:, :40], color=qgarch.plots.GREY, linewidth=0.5)
+ax.plot(edges, "C0")[0].set_label("simulated quantiles")
+ax.plot(root, "C1--")[0].set_label("square root of time")
+ax.set(xlabel="days ahead", ylabel="total return (%)")
+ax.legend(loc="lower left")
 plt.show()
 
 # %% tags=["remove-cell"]
-fifths = multiple.groupby(pd.qcut(-one_day[0.01], 5), observed=True).median()
-assert (
-    round(multiple.median(), 1) == 3.6 and (multiple > 10**0.5).mean() > 0.95
-)
-assert fifths.is_monotonic_decreasing
+assert (edges[-1] < root[-1]).all()
 
 # %% [markdown]
-# In {numref}`fig-ten-root` the simulated multiple is typically 3.6, against the rule's 3.16, and it is highest when the market is calm. To see where the excess comes from, we add up ten drawn days again, but with the scale held still.
+# The VaR is large because our data end in the wild December of 2018. The fan in {numref}`fig-ten-paths` is lopsided, since only a fall raises the scale much. The paper's QR cannot take this route: one quantile is not enough to draw a return from.
+#
+# ## The square root of time
+#
+# A common short cut multiplies the one-day VaR by $\sqrt{10} = 3.16$. That is exact if returns are independent and normal, with mean zero and a constant variance. Our paths are neither normal nor of constant variance. {numref}`fig-ten-root` separates the two, by simulating with the scale moving and with it held still.
 
-# %%
-drawn = np.random.default_rng(0).choice(past_y, size=(10, 100_000))
-still = np.quantile(drawn.sum(axis=0), 0.01) / np.quantile(past_y, 0.01)
-print(f"multiple with a constant scale: {still:.2f}")
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The simulated ten-day VaR at 1% over the one-day VaR, from calm starting days to wild ones.", "name": "fig-ten-root"}, "image": {"alt": "With a moving scale the ratio falls from above 4 on calm days to 3.7 on wild ones. With the scale held still it is near 2.9. The line at 3.16 lies between them."}}
+starts = np.geomspace(0.45, 4, 8)
+var = -(mu + starts * np.quantile(residuals, 0.01))
+fig, ax = plt.subplots(figsize=(7.2, 2.3))
+ratios = {}
+for moving, name, colour in [(True, "scale moves", "C0"), (False, "scale held still", "C2")]:
+    ends = [simulate(sigma, 50_000, moving)[-1] for sigma in starts]
+    ratios[moving] = -np.quantile(ends, 0.01, axis=1) / var
+    ax.semilogx(var, ratios[moving], color=colour, label=name)
+ax.axhline(np.sqrt(10), color="C1", linestyle="--", label="square root of time")
+ax.set_xticks([1, 2, 5, 10], ["1", "2", "5", "10"])
+ax.minorticks_off()
+ax.set(xlabel="one-day VaR (%)", ylabel="ten-day / one-day", ylim=(2.7, 4.5))
+ax.legend(loc="upper right", ncols=3)
+plt.show()
 
 # %% tags=["remove-cell"]
-assert still < 3
+assert (ratios[False] < 3.05).all() and (ratios[True] > 3.6).all()
+assert (np.diff(ratios[True]) < 0).all() and ratios[True][0] > 4
 
 # %% [markdown]
-# Now the multiple is *below* the rule's. A sum of independent days is closer to normal than one day is, so its tail is thinner. The moving scale more than undoes this, since a fall makes larger falls likely. The rule ignores both effects, and is saved by their pulling in opposite directions.
+# With the scale held still, the ratio is *below* the rule's. A sum of independent days is closer to normal than one day is, so its tail is thinner. The moving scale more than undoes this, since a fall makes larger falls likely. It adds most after a calm day, because the scale then tends to rise towards its usual level. The rule ignores both effects, and is helped by their pulling in opposite directions.
 #
+# ## Forecasting the sum directly
+#
+# Simulation trusts the one-day model ten times over, and draws each day independently of the last. The pooled method simulates nothing. It keeps the last chapter's recipe and changes the target, from tomorrow's loss to the loss over $h$ days divided by $\sqrt h$:
+#
+# $$
+# \text{VaR}_{\tau, h} = \sqrt h \cdot s_h \cdot k_{\tau, h}.
+# $$ (eq-ten-direct)
+#
+# The scale $s_h$ is a weighted sum of the same averages as before, and $k_{\tau, h}$ is again a quantile of the losses over their scales. Both are fitted afresh to the $h$-day losses of many markets. If they came out the same at every horizon, {eq}`eq-ten-direct` would be the square-root rule. {numref}`tab-ten-weights` shows what changes.
+
+# %% tags=["hide-input"] mystnb={"table": {"caption": "The pooled method at three horizons, for the lower tail and with the range. The first three columns are the weights of its averages, summed by how far back they look.", "name": "tab-ten-weights"}}
+shipped = pd.read_csv(files("qgarch") / "pooled.csv", index_col=[0, 1, 2])
+rows = shipped.loc[True, -1]
+memories = {"last few days": " 0.6", "last month": " 0.94", "last few years": " 0.999"}
+weights = pd.DataFrame({k: rows.filter(like=v).sum(axis=1) for k, v in memories.items()})
+weights["multiple at 1%"] = rows["multiple 0.01"]
+weights.rename_axis("days ahead").round(2)
+
+# %% tags=["remove-cell"]
+assert weights["last few days"].is_monotonic_decreasing and weights.iloc[2, 0] < 0.1
+assert 1.8 < weights.iloc[1, 2] / weights.iloc[0, 2] < 2.5
+assert np.ptp(weights["multiple at 1%"]) < 0.2
+
+# %% [markdown]
+# The multiple hardly moves, but the memory does. The last few days say much about tomorrow, less about the next ten days, and almost nothing about the next hundred. At ten days the slow average has twice the weight. So a calm market's VaR grows faster than the square root of time, and a wild market's more slowly. We check that on forecasts for every day from 2003 on.
+
+# %%
+plan = dict(taus=taus, window=1000, expanding=True, refit_every=250)
+one_day = qgarch.rolling_forecast(y, method="pooled", x=x, **plan)
+ten_days = qgarch.rolling_forecast(y, method="pooled", x=x, horizon=10, **plan)
+
+ratio = ten_days[0.01] / one_day[0.01]
+by_fifth = ratio.groupby(pd.qcut(-one_day[0.01], 5, labels=False)).median()
+print(f"calmest fifth of days {by_fifth[0]:.1f}, wildest fifth {by_fifth[4]:.1f}")
+
+# %% tags=["remove-cell"]
+assert by_fifth.is_monotonic_decreasing and by_fifth[0] > 10**0.5 > by_fifth[4]
+
+# %% [markdown]
 # ## Backtesting overlapping periods
 #
 # Each row of `ten_days` is labelled with the first day of its period. Neighbouring periods share nine days, so one crash can make ten hits in a row. Hits come in runs *even if every forecast is right*.
 #
-# Give `backtest` the *daily* returns and `horizon=10`, and [it allows for this](../qgarch/backtests.py). It looks for clusters only between periods that share no day. And it divides each statistic by the length of a typical run, which holds about as much evidence as one hit.
+# Give `backtest` or `verdict` the *daily* returns and `horizon=10`, and [they allow for this](../qgarch/backtests.py). They look for clusters only between periods that share no day. And they count a typical run of hits as about one hit's worth of evidence.
 
 # %%
 candidates = {
-    "band, simulated": ten_days,
-    "band, root of time": np.sqrt(10) * one_day,
+    "pooled": ten_days,
+    "pooled, root of time": np.sqrt(10) * one_day,
+    "FHS": qgarch.rolling_forecast(y, method="gjr-skewt", horizon=10, **plan),
 }
-for method, inputs in [("pooled", x), ("gjr-skewt", None)]:
-    candidates[method] = qgarch.rolling_forecast(
-        y, taus, method=method, x=inputs, horizon=10, **plan
-    )
 tests = {name: qgarch.backtest(y, q, horizon=10) for name, q in candidates.items()}
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "Backtests of ten-day forecasts for the S&P 500, at three levels. The pooled weights were fitted on markets that share these years, among them a fund that tracks this index.", "name": "tab-ten-backtest"}}
 words = {"ecr": "hit rate (%)", "check_loss": "check loss"}
 table = pd.concat({name: test.unstack() for name, test in tests.items()}, axis=1).T
 shown = table[list(words)].rename(columns=words | {t: f"{100 * t:g}%" for t in taus})
-shown.rename(index={"gjr-skewt": "GJR, simulated"}).rename_axis(columns=[None, None]).round(3)
+shown.rename_axis(columns=[None, None]).round(3)
 
 # %% tags=["remove-cell"]
-assert (table["check_loss"].rank().T == [3, 1, 2, 4]).all(axis=None)
-shortfall = table["ecr"] / (100 * np.array(taus))
-assert shortfall.iloc[[0, 3]].max(axis=None) < 0.75
-assert shortfall.loc["pooled"].between(0.9, 1).all()
+share = table["ecr"] / (100 * np.array(taus))
+assert share.loc["FHS"].max() < 0.75 and share.loc["pooled"].between(0.85, 1.05).all()
+assert (table["check_loss"].idxmax() == "FHS").all()
+rule = table["check_loss"].loc["pooled, root of time"] / table["check_loss"].loc["pooled"]
+assert rule.between(1, 1.015).all()
+for first, second in [(0, 1), (0, 2), (1, 2)]:
+    pair = [list(candidates.values())[k] for k in (first, second)]
+    assert qgarch.diebold_mariano(y, *pair, horizon=10)["pvalue"].min() > 0.05
 
 # %% [markdown]
-# In {numref}`tab-ten-backtest` both simulations are too cautious for this index, with too few hits at every level. The pooled method has about the right number, and a lower loss than either. The simple rule has the lowest, but this is one series, and [the next chapter](20_which_method.ipynb) compares many.
+# In {numref}`tab-ten-backtest` FHS is too cautious for this index, with too few hits at every level, and it has the highest loss. The pooled method has about the right number, and the lowest loss, though the square-root rule is only about 1% behind at worst. Even on these sixteen years, the Diebold-Mariano test cannot tell any two of the three apart. To rank methods at ten days takes [many markets](20_which_method.ipynb).
 #
-# Does the allowance work? {numref}`tab-ten-verdicts` puts [the report's verdict](06_backtesting.ipynb#one-verdict-from-many-tests) to simulated returns whose true ten-day VaR and ES are known.
+# How much can one series tell, then? {numref}`tab-ten-verdicts` puts [the verdict](06_backtesting.ipynb#one-verdict-from-many-tests) to simulated returns whose true ten-day VaR and ES are known.
 
-# %% tags=["hide-input"] mystnb={"table": {"caption": "The verdict on ten-day forecasts at 1%, 2.5% and 5%: the percentage of samples rejected at any level, and of levels supported. The first row has 500 samples and the others 100. The command `python -m qgarch.studies verdicts` repeats the study.", "name": "tab-ten-verdicts"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "The overall verdict on ten-day forecasts at 1%, 2.5% and 5%, in percent of simulated samples. The first row has 500 samples and the others 100. The command `python -m qgarch.studies verdicts` repeats the study.", "name": "tab-ten-verdicts"}}
 rates = qgarch.studies.load("verdicts")["rates"].loc[10]
-kinds = [
-    "right",
-    "right, overlap ignored",
-    "a quarter too small",
-    "a third too large",
-    "constant, with feedback",
-    "opposite, with feedback",
-    "ES three times too large",
-    "ES too near the VaR",
-]
-means = rates.groupby(["forecast", "days"]).mean().unstack().loc[kinds]
-means[["rejected", "supported"]].round().astype(int).rename_axis(None)
+kinds = ["right", "right, overlap ignored", "a quarter too small", "a third too large"]
+means = rates.groupby(["forecast", "days"]).mean().unstack()
+words = {"overall in doubt": "in doubt", "overall supported": "supported"}
+shown = means.loc[kinds, ["rejected", *words]].rename(columns=words)
+shown.round().astype(int).rename_axis(None)
 
 # %% tags=["remove-cell"]
-assert means.loc["right", "rejected"].max() < 2 and means.iloc[1]["rejected"].min() > 80
-assert means.loc[kinds[2:], ("rejected", 3000)].nsmallest(2).round(-1).tolist() == [50, 80]
-assert means.loc["a third too large", ("rejected", 3000)] < 60
-assert (means.loc[kinds[2:], ("rejected", 1000)] < 50).sum() == 5
-assert (means.drop(kinds[1])["supported", 250] == 0).all()
+assert means.loc["right", "rejected"].max() < 2
+assert means.loc[kinds[1], "rejected"].min() > 80
+assert means.loc[kinds[2:], ("rejected", 3000)].round(-1).tolist() == [80, 50]
+assert means.loc[kinds[2:], ("rejected", 1000)].max() < 35
+assert (means["overall supported"][[250, 1000]] == 0).all(axis=None)
+assert round(means.loc["right", ("overall in doubt", 250)]) == 25
+assert 45 < means.loc[kinds[2], ("overall in doubt", 250)] < 55
 
 # %% [markdown]
-# If the overlap is ignored, right forecasts are usually rejected. With the allowance, under 2% are. The price is power. Twelve years catch most faults, though a VaR that is a third too large escapes half the time. With four years, five of the six faults usually escape. One year holds only 25 separate periods, and never earns support.
+# If the overlap is ignored, right forecasts are usually rejected. With the allowance, under 2% are. The price is power. Twelve years usually reject a VaR that is a quarter too small, but one that is a third too large escapes half the time. Four years hold only 100 separate periods, and so about one separate hit at 1%. They seldom reject either fault, and never earn support.
 #
-# ## Portfolios
+# A short sample can still warn. The verdict is "in doubt" whenever there are at least five hits and twice as many as expected. Within a year it doubts half the forecasts that are too small, but also a quarter of the right ones.
 #
-# Suppose that we hold 50% in the S&P 500, 20% in Bank of America and 30% in crude oil. We could model three series and their dependence. It is simpler to ask what *today's* weights would have returned on each past day, and to forecast that one series.
-#
-# Take care with the kind of return. Log returns add over days, but **simple returns**, $R = e^{y / 100} - 1$, add over assets. So we convert, apply each asset's share $w_i$ of the money held, and convert back:
-#
-# $$
-# y^{\text{portfolio}}_t = 100 \log\Big(1 + \sum_i w_i \,\big(e^{y_{it} / 100} - 1\big)\Big).
-# $$ (eq-ten-portfolio)
-#
-# Take care with the calendar too. The markets have different holidays, and dropping a return would lose that day's move. So we keep the *prices* of the days that all three share, and take the returns between them.
-
-# %%
-assets = pd.DataFrame(
-    {
-        "S&P 500": qgarch.datasets.sp500("2007", "2018"),
-        "Bank of America": qgarch.datasets.bank_of_america("2007", "2018"),
-        "crude oil": qgarch.datasets.wti("2007", "2018"),
-    }
-)
-# Running totals are log prices. Keep the shared days, and difference.
-assets = assets.cumsum().dropna().diff().dropna()
-
-
-def portfolio(weights):
-    simple = np.expm1(assets / 100)
-    return 100 * np.log1p(simple @ weights)
-
-
-weights = np.array([0.5, 0.2, 0.3])
-mixed = portfolio(weights)
-error = (assets @ weights - mixed).abs()
-print(f"error from weighting log returns: {error.median():.3f} on a typical")
-print(f"day, and {error.max():.2f} on {error.idxmax():%d %B %Y}")
-
-# %% tags=["remove-cell"]
-growth = (
-    np.exp(assets.iloc[0] / 100) @ weights
-)  # what one dollar became on the first day
-assert np.isclose(np.exp(mixed.iloc[0] / 100), growth)
-assert error.median() < 0.01 and 1 < error.max() < 1.1
-
-# %% [markdown]
-# Weighting the log returns directly is harmless on a typical day, but out by a whole percentage point on the wildest.
-#
-# Fixed weights mean that the portfolio is rebalanced each day. We forecast it from closes alone. Its range is unknown, because its assets do not reach their highs at the same moment. A VaR of $v$ in log returns is a loss of $1 - e^{-v / 100}$ of the money held, and we use that to state {numref}`tab-ten-portfolio` in dollars.
-
-
-# %% mystnb={"table": {"caption": "Value at risk at the 1% level at the end of 2018, in thousands of dollars, for a portfolio of one million.", "name": "tab-ten-portfolio"}}
-def money_at_risk(returns, held, horizon):
-    risk = qgarch.forecast(returns, 0.01, "pooled", horizon=horizon)
-    return -held * np.expm1(-risk["var"].item() / 100)
-
-
-table = pd.DataFrame()
-for horizon, column in {1: "one day", 10: "ten days"}.items():
-    for name, held in zip(assets, 1000 * weights, strict=True):
-        table.loc[name, column] = money_at_risk(assets[name], held, horizon)
-    table.loc["sum of the three", column] = table[column].iloc[:3].sum()
-    table.loc["the portfolio", column] = money_at_risk(mixed, 1000, horizon)
-table.round(1)
-
-# %% tags=["remove-cell"]
-shares = table.loc["the portfolio"] / table.loc["sum of the three"]
-assert shares.between(0.72, 0.8).all()
-
-# %% [markdown]
-# ### Why VaRs do not add
-#
-# The portfolio's VaR is about a quarter below the sum of its parts. The sum describes a day on which all three assets have their one-in-a-hundred loss together, and they seldom do.
-#
-# It is tempting to treat the sum as a safe upper bound, but it is not one. Take two independent loans of 100, each lost in full with probability 4%. Each defaults less than 5% of the time, so its 5% VaR is zero. But at least one of the two defaults 7.84% of the time, so together their VaR is 100. Expected shortfall [never behaves like this](14_expected_shortfall.ipynb#why-es-is-coherent): it is 80 for each loan, and 103 for both.
-
-# %% tags=["remove-cell"]
-one_loan = np.repeat([100, 0], [4, 96])  # a hundred equally likely outcomes
-two_loans = np.add.outer(one_loan, one_loan).ravel()
-worst = [np.sort(each)[-len(each) // 20 :] for each in (one_loan, two_loans)]
-assert [each.min() for each in worst] == [0, 100] and (two_loans > 0).mean() == 0.0784
-assert np.allclose([each.mean() for each in worst], [80, 103.2])
-
-# %% [markdown]
 # ## Summary
 #
-# - `horizon=10` forecasts the sum of ten returns. Pass it to the backtests too, and expect little power.
+# - FHS reaches ten days by running its scale through drawn residuals. The pooled method fits the ten-day loss directly, and leans more on its slow average.
 # - The square-root rule ignores two effects that partly cancel.
-# - For a portfolio, weight the simple returns, convert back, and forecast that one series. Do not add VaRs.
+# - Pass `horizon=10` to the backtests too, and expect little power.
+#
+# [The next chapter](18_portfolios.ipynb) takes the other sum that a holder cares about: over assets.
 #
 # ## Further reading
 #
@@ -315,30 +226,25 @@ assert np.allclose([each.mean() for each in worst], [80, 103.2])
 #
 # ## Exercises
 #
-# :::{exercise}
-# :label: ex-ten-mix
-# Mix the S&P 500 with crude oil in steps of 10%. Which mix has the lowest one-day VaR at 1%? Is it lower than either asset's own?
+# :::{exercise} Pencil, medium: when returns persist
+# :label: ex-ten-persist
+# A fund values its holdings late, so its normal returns have a correlation of 0.3 with the day before's, and none with earlier days. By how much does the square-root rule understate its ten-day VaR? Which of our two routes could notice?
 # :::
 #
-# :::{solution-start} ex-ten-mix
+# :::{solution} ex-ten-persist
 # :class: dropdown
+# Ten days hold nine neighbouring pairs, so the sum has $10 + 2 \times 9 \times 0.3 = 15.4$ times one day's variance. Its VaR is $\sqrt{1.54} = 1.24$ times the rule's. FHS draws its days independently, and so loses the correlation. The pooled method learns from the fund's own ten-day losses, which contain it.
 # :::
-
-# %%
-mixes = pd.Series(
-    {
-        oil: money_at_risk(portfolio([1 - oil / 100, 0, oil / 100]), 1000, 1)
-        for oil in range(0, 101, 10)
-    }
-)
-print(f"no oil: {mixes[0]:.1f}, all oil: {mixes[100]:.1f}")
-print(f"lowest: {mixes.min():.1f}, with {mixes.idxmin()}% in oil")
 
 # %% tags=["remove-cell"]
-assert mixes.min() < mixes[0] < mixes[100]
-
-# %% [markdown]
-# Oil is the riskier asset, yet holding some of it lowers the forecast. Do not take the best weight too seriously: the lowest of eleven noisy numbers flatters itself.
-#
-# :::{solution-end}
-# :::
+noise = np.random.default_rng(0).standard_normal(200_001)
+fund = noise[1:] + noise[:-1] / 3  # a correlation of 0.3
+sums = np.convolve(fund, np.ones(10), "valid")
+assert abs(np.quantile(sums, 0.05) / np.quantile(fund, 0.05) / 10**0.5 - 1.24) < 0.02
+shuffled = np.random.default_rng(1).permutation(fund[:5000])
+kept, lost = (
+    qgarch.forecast(each, 0.05, "pooled", horizon=10)["var"].item()
+    / qgarch.forecast(each, 0.05, "pooled")["var"].item()
+    for each in (fund[:5000], shuffled)
+)
+assert kept > 1.1 * lost

@@ -218,8 +218,8 @@ def timing_scores(hits: Array, q: Array, size: Array, overlap: int) -> list[floa
 
 # %%
 def lookahead_score(y: Array, q: Array) -> float:
-    growth = np.array(pd.Series(abs(q[1:] / q[:-1])).rank().fillna(len(q) / 2))
-    size = abs(y / q)
+    steps = pd.Series(abs(q[1:] / q[:-1])).round(10)  # so that equal steps tie
+    growth, size = np.array(steps.rank().fillna(len(q) / 2)), abs(y / q)
     return rank_score(growth, size[1:]) - max(rank_score(growth, size[:-1]), 0)
 
 

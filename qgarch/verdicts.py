@@ -117,8 +117,8 @@ def decide(row: dict[str, Any], tests: Tests, levels: int) -> tuple[str, str]:
 # ## All levels together
 #
 # Chance puts about one right level in six in doubt, so a table of several often holds a doubt. The
-# overall verdict divides 0.05 by the number of levels, and so doubts a right forecast about as
-# often as one level does. It gives support only if every level had enough data.
+# overall verdict divides 0.05 by the number of levels, and doubts about one right forecast in
+# ten, or more if days are few. It gives support only if every level had enough data.
 
 
 # %%

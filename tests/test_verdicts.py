@@ -185,6 +185,10 @@ def test_knowing_the_days_of_announcements_is_not_looking_ahead():
     assert row(scale * scores(), Q * scale)["lookahead_pvalue"] > 0.01
 
 
+def test_rounding_errors_in_a_steadily_moving_var_are_no_evidence():
+    assert np.isnan(row(scores(), Q * 0.9999 ** np.arange(2000))["lookahead_pvalue"])
+
+
 def test_the_lookahead_pvalue_is_that_of_two_rank_correlations():
     y = garch(0, 60)
     q = -(abs(y).ewm(alpha=0.06).mean() + abs(y).shift().bfill() / 50)
@@ -257,4 +261,7 @@ def test_a_right_forecast_near_zero_or_far_from_it_is_in_the_right_unit(level, m
 def test_the_stored_study_keeps_its_size():
     rates = qgarch.studies.load("verdicts")["rates"].xs("right", level="forecast")
     assert len(rates) == 18 and rates[["rejected", "rejected alone"]].max(axis=None) <= 5
-    assert rates["overall in doubt"].max() < 25 and (rates["seen its own day"] == 0).all()
+    assert (rates["seen its own day"] == 0).all()
+    long = rates.xs(3000, level="days")  # the page says one level in six, and one forecast in ten
+    assert round(100 / (100 - long.loc[1, "supported"].mean())) == 6
+    assert long["overall in doubt"].between(5, 15).all()
