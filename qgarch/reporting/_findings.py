@@ -214,10 +214,13 @@ def _tested(
         warn("ES is not backtested, because it is sometimes infinite.", UndefinedTestWarning)
     tests = pd.DataFrame(verdict(held.y, q, finite, days, summed=plan.method == OWN))
     word = overall(tests)
-    if held.doubtful or understated:  # what the backtest's days do not show
-        instead = (WITHHELD, "doubtful data") if held.doubtful else (DOUBTED, UNDERSTATED)
-        tests.loc[tests["verdict"] == SUPPORTED, ["verdict", "reason"]] = instead
-        word = instead[0] if word == SUPPORTED else word
+    if held.doubtful:
+        tests.loc[tests["verdict"] == SUPPORTED, ["verdict", "reason"]] = WITHHELD, "doubtful data"
+        word = word.replace(SUPPORTED, WITHHELD)
+    elif understated:  # perhaps before the backtest's first day
+        tests["reason"] = (tests["reason"] + f", {UNDERSTATED}").str.removeprefix(", ")
+        tests["verdict"] = tests["verdict"].replace(SUPPORTED, DOUBTED)
+        word = word.replace(SUPPORTED, DOUBTED)
     if plan.command == "backtest":
         parts = [tests[["days"]]]
         if days == 1:
