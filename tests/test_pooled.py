@@ -1,3 +1,7 @@
+import re
+import warnings
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,10 +9,15 @@ from scipy import optimize, stats
 
 import qgarch
 from qgarch import InputError, pooled
-from qgarch._support.data import Window
+from qgarch._support.data import Window, as_data
+from qgarch.errors import ExtrapolationWarning, UnderstatedRiskWarning
+from qgarch_book.studies._stress import MARKETS, simulate, truth
 
 LEVELS = [0.01, 0.025, 0.05]
 GROWING = dict(method="pooled", expanding=True)
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::qgarch.errors.UnderstatedRiskWarning", "ignore::qgarch.errors.ExtrapolationWarning"
+)
 
 
 @pytest.fixture(scope="module")
@@ -186,3 +195,98 @@ def test_pooling_recovers_the_multiples_of_a_known_law():
     row = pd.Series(pooled.pool(markets, -1, 1), pooled.COLUMNS)
     assert row["size 0.999"] > 0.85  # with no clustering, only the slow mean is of use
     assert row["multiple 0.025"] == pytest.approx(1.96 / np.sqrt(2 / np.pi), rel=0.03)
+
+
+def simulated(market, days, seed):
+    return simulate(MARKETS[market], seed, days, np.ones(1))[0][:, 0]
+
+
+@pytest.mark.parametrize("tau", [0.01, 0.99])
+@pytest.mark.parametrize("jump", [-90, -15, -1, 15])
+@pytest.mark.parametrize("moving", [1, 0.05])
+def test_a_broken_peg_raises_both_tails_in_proportion(tau, jump, moving):
+    rng = np.random.default_rng(0)
+    y = np.append(rng.normal(0, 0.05, 1500) * (rng.random(1500) < moving), jump)
+    riskmetrics = 2.326 * np.sqrt(0.06) * abs(jump)
+    one, two, ten = (var(y, tau, horizon=h) for h in (1, 2, 10))
+    assert 0.59 * riskmetrics < one < 3 * riskmetrics and one < two < ten
+
+
+@pytest.mark.parametrize("horizon", [1, 10, 250])
+@pytest.mark.parametrize("jumps", [[20], [19, 23, 20, 26]])
+def test_a_jump_is_not_a_drift(horizon, jumps):
+    y = np.append(np.random.default_rng(0).normal(0.1, 0.08, 750), jumps)
+    assert var(y, horizon=horizon) >= var(y) > 0.55 * 2.326 * np.sqrt(0.06 * y @ y)
+
+
+def test_rare_large_losses_are_learned_and_warned_of():
+    histories = [simulated("rare losses", 2500, seed) for seed in range(9)]
+    with pytest.warns(UnderstatedRiskWarning) as caught:
+        risk = pd.concat(qgarch.forecast(y, 0.01, "pooled") for y in histories)
+    true = 3 * np.log(2)  # half of the losses lie beyond it, by 3 on average
+    assert 0.7 < risk["var"].median() / true < 1.2 and 0.8 < risk["es"].median() / (true + 3) < 1.2
+    assert len(caught) > 4
+
+
+def test_ten_days_are_riskier_than_one_whatever_their_coefficients(market):
+    table = pd.read_csv(pooled.__file__.replace(".py", ".csv"), index_col=[0, 1, 2])
+    table.loc[(False, -1, 1), "multiple 0.25":"multiple 0.001"] *= 10
+    one, ten = (var(market[0][:60], horizon=h, coefficients=table) for h in (1, 10))
+    assert ten == pytest.approx(one / np.sqrt(1 - 0.6**2), rel=1e-4)
+
+
+@pytest.mark.parametrize("horizon", [1, 10])
+def test_a_far_miss_is_warned_of_once_with_its_day(market, horizon):
+    y = market[0].mask(market[0].index == "2015-03-02", -230)
+    day = "2015-03-02" if horizon == 1 else "2015-0[23]"
+    with pytest.warns(UnderstatedRiskWarning, match=f"level 0.01.*{day}") as caught:
+        qgarch.forecast(y, [0.01, 0.025, 0.99], "pooled", horizon=horizon)
+    assert len(caught) == 1
+
+
+def test_an_ordinary_market_within_the_evidence_gets_no_warning(market):
+    for days, horizon in [(60, 1), (65, 10), (2000, 1), (2000, 10), (2000, 100)]:
+        with warnings.catch_warnings(action="error"):
+            qgarch.forecast(market[0][:days], [0.001, 0.01, 0.999], "pooled", horizon=horizon)
+
+
+@pytest.mark.parametrize("taus, horizon", [([0.0001, 0.0005], 1), (0.9999, 1), (0.01, 101)])
+def test_a_forecast_beyond_the_evidence_says_so_once(market, taus, horizon):
+    with pytest.warns(ExtrapolationWarning) as caught:
+        qgarch.forecast(market[0], taus, "pooled", horizon=horizon)
+    assert len(caught) == 1
+
+
+def test_the_stress_studys_truth_matches_known_laws():
+    for horizon, (_, (q, es)) in truth("steady rise", 1.0).items():
+        z = stats.norm.ppf(0.99) * np.array([-1, 1])
+        np.testing.assert_allclose((q - 1.25 * horizon) / horizon**0.5, z, rtol=0.03)
+        tail_mean = np.sign(z) * stats.norm.pdf(z) / 0.01
+        np.testing.assert_allclose((es - 1.25 * horizon) / horizon**0.5, tail_mean, rtol=0.03)
+
+
+def test_the_day_worked_on_the_page_is_the_librarys():
+    prices = qgarch.datasets.ohlc("sp500")
+    y, x = qgarch.log_returns(prices["close"]), qgarch.daily_range(prices)
+    window = as_data(y, x).window
+    u, losses = pooled.averages(window.y, window.x), -window.y[1:]
+    table = pd.read_csv(pooled.__file__.replace(".py", ".csv"), index_col=[0, 1, 2])
+    w, k, square = pooled.pooled_for(table.loc[True, -1], 1)
+    surprises = (losses / (u @ w)[:-1]).clip(-8, 8) ** 2 / square - 1
+    learned = w + pooled.weight_changes(u / (u @ w)[:, None], surprises, 1)
+    scale = np.sum(u * learned, axis=1)
+    z = losses / scale[:-1]
+    multiple = pooled.multiples(z, k, 1, len(y))[-1, 4]
+    own = np.sort(z[20:4895])[-49]  # the last review, and 48 days beyond
+    risk = qgarch.forecast(y, 0.01, "pooled", x=x).iloc[0]
+    assert scale[-1] * multiple == pytest.approx(var(y, x=x, feedback=False))
+    assert multiple == pytest.approx(k[4] + (own - k[4]) * 48.75 / 148.75)
+
+    page = Path(pooled.__file__).read_text(encoding="utf-8")
+    for row in zip(u[-1], w, learned[-1], u[-1] * learned[-1], strict=True):
+        assert "| {:.2f} | {:.3f} | {:.3f} | {:.3f} |".format(*row) in page.replace("−", "-")
+    factor = risk["var"] / scale[-1] / multiple
+    floor = 0.6 * qgarch.forecast(y, 0.01, "ewma")["var"].item()
+    steps = page[page.index("1. **Scale.**") : page.index("## Seven averages")]
+    numbers = [scale[-1], k[4], own, multiple, factor, risk["var"], floor, risk["es"]]
+    assert re.findall(r"\*\*(\d\.\d+)", steps) == [f"{number:.3f}" for number in numbers]
