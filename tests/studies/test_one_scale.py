@@ -52,6 +52,8 @@ def test_no_series_or_late_day_is_in_the_fit_that_forecasts_it(monkeypatch):
     one_scale.scores(pd.concat({"a": days, "b": days}, names=["series", "date"]), later=True)
     assert [each.index.unique("series").tolist() for each in fitted] == [["b"], ["a"]]
     assert all(each.index.unique("date").year.max() == 2013 for each in fitted)
+    with pytest.raises(qgarch.InputError, match="begin before 2014"):
+        one_scale.scores(pd.concat({"a": days, "b": days["2015":]}, names=["series", "date"]), True)
 
 
 def test_the_command_stores_weights_and_scores(tmp_path, monkeypatch, capsys):

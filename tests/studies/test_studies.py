@@ -105,7 +105,7 @@ def test_only_the_kind_that_changed_is_done_again_even_if_that_is_interrupted(tm
         return replace(TOY, task=task, kinds=["n"])
 
     before = run(TOY, out=tmp_path).rows
-    told = pytest.warns(QGarchWarning, match=r"20 saved tasks \(n 4\).*other 20 are kept")
+    told = pytest.warns(QGarchWarning, match=r"20 saved tasks \(\['4'\]\).*other 20 are kept")
     with told, pytest.raises(KeyboardInterrupt):
         run(changed([], stop_at=2 + 5), out=tmp_path)
     with warnings.catch_warnings(action="error"):
@@ -207,6 +207,7 @@ def test_half_the_rows_of_a_local_search_may_stray_but_no_more_and_no_other_row(
         (lambda: load("absent"), "no results"),
         (lambda: replace(TOY, name="a/b"), "letters"),
         (lambda: replace(TOY, cases=[{"n": 1}, {"n": 1}]), "each case once"),
+        (lambda: replace(TOY, kinds="label"), "list of settings"),
         (lambda: studies.compare("Table 10"), "no exhibit"),
     ],
 )

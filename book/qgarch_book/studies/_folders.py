@@ -56,7 +56,7 @@ def run_on(
     """`run` the study of this module's name. No task is stored to verify, as no prices are."""
     words = shlex.join([*(Path(folder).resolve().name for folder in folders), *flags])
     made_by = f"python -m qgarch_book.studies.{name.replace('-', '_')} {words}"
-    own = {field: options.pop(field) for field in ("kinds", "upgrade") if field in options}
+    own = {key: options.pop(key) for key in ("kinds", "upgrade", "tolerance") if key in options}
     study = Study(name, name, cases, task, summarise, checked=[], command=made_by, **own)
     return run(study, **options)
 

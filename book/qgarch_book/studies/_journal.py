@@ -35,11 +35,11 @@ def resume(study: Study, seed: int, path: Path, restart: bool) -> dict[tuple[str
         with aside.open("a", encoding="utf-8") as earlier:
             earlier.writelines(map(as_line, outdated))
         write_whole(path, "".join(map(as_line, [header, *held])))
-        kinds = "; ".join(sorted({_kind(study, record) for record in outdated})) or "every kind"
+        kinds = {str(record["case"].get(name)) for record in outdated for name in study.kinds[:1]}
         warn(
-            f"The code has changed for {len(outdated):,} saved tasks ({kinds}). They have moved "
-            f"to {aside}, and those that the study needs will be done again. The other "
-            f"{len(held):,} are kept: one of each kind that it needs was recomputed, and agrees.",
+            f"The code has changed for {len(outdated):,} saved tasks ({sorted(kinds) or 'all'}). "
+            f"They have moved to {aside}, and any that the study needs will be done again. The "
+            f"other {len(held):,} are kept: one of each kind in use was recomputed, and agrees.",
             QGarchWarning,
         )
     return {(key(record["case"]), record["replication"]): record for record in held}
@@ -53,13 +53,9 @@ def _sifted(study: Study, seed: int, records: list[Record]) -> tuple[list[Record
         if (current := study.upgrade(record) if study.upgrade else record) is None:
             outdated.append(record)
         elif key(current["case"]) in wanted:
-            by_kind[_kind(study, current)].append(current)
+            by_kind[key({name: current["case"][name] for name in study.kinds})].append(current)
         else:
             held.append(current)
     for kind in by_kind.values():
         (outdated if what_changed(study, seed, kind[-1:], TOLERANCE) else held).extend(kind)
     return held, outdated
-
-
-def _kind(study: Study, record: Record) -> str:
-    return ", ".join(f"{name} {record['case'].get(name)}" for name in study.kinds)

@@ -47,7 +47,8 @@ class Outcome:
             "ratios": np.where(self.hits, self.y.to_numpy()[:, None] / self.es, 0).sum(axis=0),
             "days": len(self.y),
             "uc_pvalue": chi2.sf(kupiec, 1) if horizon == 1 else np.nan,  # overlap spoils it
-            "highest": (self.q / rival.q).max(axis=0),  # its VaR over the rival's, on the worst day
+            "lowest": (self.q / rival.q).min(axis=0),  # its VaR over the rival's, on the worst days
+            "highest": (self.q / rival.q).max(axis=0),
         }
         return pd.DataFrame(table, pd.Index(self.taus, name="tau"))
 
@@ -128,6 +129,7 @@ def league(
                     "series": len(field),
                     "mcs_pvalue": pvalues[method],
                     "rejected": rejected if horizon == 1 else np.nan,
+                    "lowest": each["lowest"].min(),
                     "highest": each["highest"].max(),
                     **(100 * totals["hits"] / totals["days"]).add_prefix("hit_rate "),
                     **(totals["ratios"] / totals["hits"]).add_prefix("es_ratio "),

@@ -101,6 +101,8 @@ class Study:
             raise InputError(f"Give study {self.name} at least one case, and each case once.")
         if any({"seed", "replication"} & set(case) for case in self.cases):
             raise InputError("A case cannot set seed or replication. Rename that setting.")
+        if not all(set(self.kinds) <= set(case) for case in self.cases):
+            raise InputError(f"kinds must be a list of settings of every case, not {self.kinds!r}.")
 
 
 def check_name(name: str, what: str) -> None:

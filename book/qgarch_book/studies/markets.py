@@ -22,7 +22,7 @@ from qgarch.rolling import rolling_shortfall
 from ._folders import Market, command, credits_of, digest_of, read_folders, run_on
 from ._scores import Outcome, league
 from ._store import Results
-from ._study import Record
+from ._study import LIKELIHOOD_TOLERANCE, Record
 
 __all__: list[str] = []  # the command is the interface
 
@@ -141,8 +141,8 @@ def upgrade(record: Record) -> Record | None:
         return None
     if "day" in rows:
         return record
-    if case["entrant"] == "band":  # the release that did not number its days had another echo
-        return None
+    if case["entrant"] in ("band", "likelihood, same inputs"):
+        return None  # the release that did not number its days had another echo
     return record | {"rows": {"day": [*range(WINDOW, WINDOW + len(rows[_COLUMNS[0]]))], **rows}}
 
 
@@ -211,7 +211,11 @@ def run_markets(
     ]
     work, summary = partial(task, markets, tables), partial(summarise, markets, groups)
     flags = ["--cross-fit"] * cross_fit + (["--held-out", *held_out] if held_out else [])
-    running |= {"kinds": ["entrant", "horizon"], "upgrade": upgrade}
+    running |= {
+        "kinds": ["entrant", "horizon"],
+        "upgrade": upgrade,
+        "tolerance": LIKELIHOOD_TOLERANCE,
+    }
     return run_on(folders, "markets", cases, work, summary, flags, **running)
 
 

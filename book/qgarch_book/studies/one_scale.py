@@ -58,9 +58,8 @@ def shuffled(days: pd.DataFrame, generator: np.random.Generator) -> pd.DataFrame
     """A series' twin: its mean loss, plus its own best scale times its shocks in a new order."""
     u, losses = _arrays(days)
     scale, mean = u @ pooled.composite_weights(u, losses - losses.mean()), losses.mean()
-    return days.assign(
-        loss=mean + scale * generator.permutation(pooled.ratio(losses - mean, scale))
-    )
+    shocks = pooled.ratio(losses - mean, scale)
+    return days.assign(loss=mean + scale * generator.permutation(shocks))
 
 
 def stacked(markets: dict[str, Market], sample: str, inputs: str, seed: int) -> pd.DataFrame:
@@ -103,6 +102,8 @@ def scores(days: pd.DataFrame, later: bool) -> Rows:
     series, dates = days.index.get_level_values("series"), days.index.get_level_values("date")
     folds, races = pd.factorize(series)[0] % FOLDS, {tau: [] for tau in pooled.TAILS}
     seen, scored = (dates < SPLIT, dates >= SPLIT) if later else (True, True)
+    if len(np.unique(folds[seen])) < 2 or not np.any(scored):
+        raise InputError(f"This needs two series that begin before {SPLIT}, and one that runs on.")
     for fold in np.unique(folds):
         fits = entrants(days[(folds != fold) & seen])
         for _, part in days[(folds == fold) & scored].groupby("series"):
