@@ -396,31 +396,3 @@ def mean_score(pair):
 best = optimize.minimize(mean_score, [-2, -3], method="Nelder-Mead")
 true_pair = [law.ppf(tau), law.expect(ub=law.ppf(tau), conditional=True)]
 assert np.allclose([*best.x, best.fun], [*true_pair, np.log(-true_pair[1])], rtol=2e-3)
-
-# %% [markdown]
-# :::{exercise}
-# :label: ex-shortfall-score
-# A bank could pass the one-sided test by inflating its ES. Multiply the forecasts with leverage by 0.8 and by 1.5, and see what the test and the score make of each at 2.5%.
-# :::
-#
-# :::{solution-start} ex-shortfall-score
-# :class: dropdown
-# :::
-
-# %%
-rows = {}
-for factor in (0.8, 1, 1.5):
-    scaled = np.minimum(factor * es, q)  # ES cannot lie inside its quantile
-    row = rows[factor] = qgarch.backtest_shortfall(sp500, q, scaled).loc[tau]
-    pvalue, score = row["er_pvalue"], row["fz_score"]
-    print(f"times {factor:3}: p-value {pvalue:.3f}, score {score:.3f}")
-
-# %% tags=["remove-cell"]
-rows = pd.DataFrame(rows).T
-assert rows["fz_score"].idxmin() == 1 and rows["er_pvalue"].idxmax() == 1.5
-
-# %% [markdown]
-# The score punishes both mistakes. The inflated ES passes the test with ease, and only the score exposes it.
-#
-# :::{solution-end}
-# :::
