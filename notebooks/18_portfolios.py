@@ -10,7 +10,6 @@
 # :::
 
 # %%
-import textwrap
 import warnings
 
 import matplotlib.pyplot as plt
@@ -36,7 +35,7 @@ prices = {
 held = {"NASDAQ": 600_000, "bank": 200_000, "oil": 200_000}
 
 # %% [markdown]
-# We could model three series and their dependence. It is simpler to ask what *today's* holdings would have gained on each past day. Log returns add over days, but it is money that adds over assets. So if holding $i$ is the amount $a_i$, negative when it is short, and has the price $p_{it}$, its gain and the portfolio's are
+# We could model three series and their dependence. It is simpler to ask what *today's* holdings would have gained on each past day. Log returns add over days, but it is money that adds over assets. So if holding $i$ is the amount $a_i$, negative when it is short, and has the price $p_{it}$ in the same currency, its gain and the portfolio's are
 #
 # $$
 # g_{it} = a_i \Big(\frac{p_{it}}{p_{i,t-1}} - 1\Big), \qquad G_t = \sum_i g_{it} .
@@ -71,13 +70,13 @@ print(f"tomorrow's 1% VaR in dollars: {round(var, -2):,.0f}")
 # %% [markdown]
 # ## Why VaRs do not add
 #
-# Why not forecast each holding, and add up? The sum would describe a day on which every holding has its one-in-a-hundred loss at once. {numref}`fig-portfolio-tails` shows how seldom even two of them do.
+# Why not forecast each holding, and add up? The sum would describe a day on which every holding has its one-in-a-hundred loss at once. {numref}`fig-portfolio-tails` shows that even two of them seldom do: of the NASDAQ's 31 worst days, only 8 were among oil's.
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "Daily gains on two of the holdings, from 2007 to 2018. The dashed lines cut off each holding's worst 1% of days.", "name": "fig-portfolio-tails"}, "image": {"alt": "A round cloud of points, tilted slightly upwards. About thirty lie beyond each dashed line, and only a few lie in the corner beyond both."}}
 pair = gains[["NASDAQ", "oil"]] / 1000
 edges = pair.quantile(0.01)
 beyond = (pair < edges).sum(axis=1)
-fig, ax = plt.subplots(figsize=(7.2, 2.9))
+fig, ax = plt.subplots(figsize=(7.2, 2.6))
 kinds = [("neither", qgarch.plots.GREY, 2), ("one", "C0", 6), ("both", "C1", 9)]
 for count, (name, colour, size) in enumerate(kinds):
     days = pair[beyond == count]
@@ -90,7 +89,7 @@ ax.legend(loc="upper right")
 plt.show()
 
 # %% tags=["remove-cell"]
-assert (pair < edges).sum().tolist() == [31, 31] and (beyond == 2).sum() < 31 / 3
+assert (pair < edges).sum().tolist() == [31, 31] and (beyond == 2).sum() == 8
 
 # %% [markdown]
 # For normal gains with mean zero, VaR is a fixed multiple of the standard deviation. So two VaRs $V_1$ and $V_2$ combine as standard deviations do, through the correlation $\rho$ of the gains:
@@ -113,10 +112,10 @@ assert (pair < edges).sum().tolist() == [31, 31] and (beyond == 2).sum() < 31 / 
 #
 # Term $i$ is that holding's [**contribution**](../book/glossary.md#contribution). Buying 1% more of the holding raises the risk by about 1% of its contribution.
 #
-# A quantile's derivative is hard to estimate, because few days lie near it. A scale's is easy. Let $\sigma^2 = E\,G^2$. Since $g_i$ is proportional to $a_i$, we have $a_i \, \partial G / \partial a_i = g_i$, and the chain rule gives holding $i$'s **share**:
+# A quantile's derivative is hard to estimate, because few days lie near it. A scale's is easy. Let $\sigma^2 = E(G^2)$. Since $g_i$ is proportional to $a_i$, we have $a_i \, \partial G / \partial a_i = g_i$, and the chain rule gives holding $i$'s **share**:
 #
 # $$
-# \frac{a_i}{\sigma} \, \frac{\partial \sigma}{\partial a_i} = \frac{E \, g_i G}{E \, G^2} .
+# \frac{a_i}{\sigma} \, \frac{\partial \sigma}{\partial a_i} = \frac{E(g_i G)}{E(G^2)} .
 # $$ (eq-portfolio-share)
 #
 # This is the slope in a regression of the holding's gain on the portfolio's. We give VaR and ES the same shares, which is exact for normal returns ({numref}`ex-portfolio-tail`), and test that on real ones below. To get *today's* shares, we estimate each $E$ with weights that fade by 3% a day.
@@ -126,7 +125,7 @@ assert (pair < edges).sum().tolist() == [31, 31] and (beyond == 2).sum() < 31 / 
 def scale_and_shares(gains):
     weights = 0.97 ** np.arange(len(gains))[::-1]
     total = gains.sum(axis=1).to_numpy()
-    products = (weights * total) @ gains / weights.sum()  # E g G, by holding
+    products = (weights * total) @ gains / weights.sum()  # each E(g G)
     return np.sqrt(products.sum()), products / products.sum()
 
 
@@ -152,22 +151,18 @@ assert np.allclose(parts["var_amount"], np.append(shares, 1) * var / 1000)
 assert 0.7 < parts.loc["sum", "var_amount"] / parts.loc["sum", "var_alone"] < 0.77
 assert parts.loc["oil", "var_alone"] > parts.loc["bank", "var_alone"]
 assert parts.loc["oil", "var_amount"] < parts.loc["bank", "var_amount"]
+assert np.isclose(report.worst_days["loss"].iloc[0], -gains.sum(axis=1).min())
+assert report.worst_days["loss"].iloc[0] > 2 * var
 assert (np.diff(gains[-60:].corr()["NASDAQ"]) < 0).all()
 
 # %% [markdown]
 # The portfolio's VaR is about a quarter below the sum of the three alone. Compare the two equal holdings. Alone, oil is riskier than the bank. Yet it contributes less, because of late the bank has moved with the NASDAQ far more than oil has.
 #
-# A forecast describes tomorrow, and says little about how bad things can get. So the report also lists, in `worst_days`, the past days and ten-day spells that would have hurt these holdings most.
-
-# %% tags=["hide-input"]
-for horizon, worst in report.worst_days.xs(1, level="rank").iterrows():
-    when = f"{horizon} day{'s' * (horizon > 1)}, to {worst['last']:%d %B %Y}"
-    print(f"worst {when}: a loss of {round(worst['loss'], -3):,.0f}")
-
-# %% [markdown]
+# A forecast describes tomorrow, and says little about how bad things can get. So the report also lists, in `worst_days`, the past days and ten-day spells that would have hurt these holdings most. The worst day would have cost more than twice tomorrow's VaR.
+#
 # ## What a hedge does
 #
-# A **hedge** is a holding that tends to gain when the rest lose. Then $E\,g_i G$ is negative, and so is its contribution. Let us sell the S&P 500 short, in growing amounts, and apply the same function each time.
+# A **hedge** is a holding that tends to gain when the rest lose. Then $E(g_i G)$ is negative, and so is its contribution. Let us sell the S&P 500 short, in growing amounts, and apply the same function each time.
 
 # %%
 index = data.ohlc("sp500", "2007", span[1])["close"].pct_change()
@@ -180,7 +175,7 @@ print(f"least risk with a short of {curves['total'].idxmin():,} dollars")
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The portfolio's scale as the short position grows, and the four contributions that add up to it. The dotted line marks the best hedge.", "name": "fig-portfolio-hedge"}, "image": {"alt": "The total falls to a minimum and rises again. The hedge's contribution is negative before the minimum, crosses zero there, and is positive after it. Oil's contribution peaks near the minimum."}}
 best = curves["total"].idxmin()
-fig, ax = plt.subplots(figsize=(7.2, 3.1))
+fig, ax = plt.subplots(figsize=(7.2, 2.8))
 ax.axhline(0, color=qgarch.plots.GREY, linewidth=0.8)
 ax.axvline(best / 1000, color=qgarch.plots.GREY, linestyle=":")
 styles = ["k-", "C0--", "C2-.", "C3--", "C1-"]
@@ -197,7 +192,7 @@ assert 0.3 < curves.loc[best, "total"] / curves.loc[0, "total"] < 0.36
 assert curves.loc[best, "oil"] > 0.75 * curves.loc[best, "total"]
 
 # %% [markdown]
-# In {numref}`fig-portfolio-hedge` the best hedge removes two thirds of the risk. Most of what is left belongs to oil, which the index does little to offset. Beyond that point the short position is a bet of its own, and the NASDAQ has become *its* hedge.
+# In {numref}`fig-portfolio-hedge` the best hedge removes two thirds of the risk. Most of what is left belongs to oil, which the index does little to offset. Beyond that point the short position is a bet of its own, and the NASDAQ soon becomes *its* hedge.
 #
 # Notice that the best hedge contributes nothing. At a minimum the derivative is zero, although closing the hedge would triple the risk. A contribution tells you what a *small* trade would do. For a large one, forecast the new portfolio.
 #
@@ -205,7 +200,7 @@ assert curves.loc[best, "oil"] > 0.75 * curves.loc[best, "total"]
 #
 # We drew 40 portfolios from 27 funds and 24 other series, mostly American shares and indices, before scoring any forecast. Twelve are long, twelve partly short, eight are baskets with one hedge, and eight are the most tightly correlated pairs, one hedged with the other. In {numref}`tab-portfolio-study`, each method forecasts every day after the first 1000. Its **score** is its [check loss](../book/glossary.md#check-loss) at 1%, 2.5% and 5%, in percent above that of [GJR](02_standard_methods.ipynb#gjr-let-falls-count-for-more) fitted to the same series.
 
-# %% tags=["hide-input"] mystnb={"table": {"caption": "Scores on 40 portfolios; lower is better. The mean is geometric, and the worst is one portfolio's. The last one-day column counts the portfolios on which Kupiec's test rejects at any of the three levels. The command `python -m qgarch_book.studies.portfolios FOLDER` repeats the study on your own files.", "name": "tab-portfolio-study"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "Scores on 40 portfolios; lower is better. The mean is geometric, and the worst is one portfolio's. Historical simulation forecasts one day only. The fourth column counts the portfolios on which Kupiec's test rejects at any of the three levels. The command `python -m qgarch_book.studies.portfolios FOLDER` repeats the study on your own files.", "name": "tab-portfolio-study"}}
 study = qgarch.studies.load("portfolios")
 league = study["pooled"].xs("all", level="group")
 methods = {
@@ -264,13 +259,12 @@ ratios = np.exp(np.log(errors.div(errors["error, Euler"], axis=0)).mean())
 assert ratios.round(2).tolist() == [1, 1.28, 1.48]
 
 # %% [markdown]
-# For long and partly short portfolios, no share is out by as much as 0.09. In a close hedge the total is a small difference of large gains, and the shares are only a rough guide. Day by day, two simpler rules do worse than Euler's. Dividing the loss by each holding's scale alone has errors 28% larger, and dividing it by the amounts' sizes 48% larger.
+# For long and partly short portfolios, no share is out by as much as 0.09. In a close hedge the total is a small difference of large gains, and the shares are only a rough guide. Still, simpler rules do worse. On single days, shares in proportion to each holding's own scale have absolute errors 28% larger than Euler's, and shares in proportion to the amounts' sizes 48% larger.
 #
 # ## Summary
 #
 # - Apply today's amounts to past returns, and forecast that one series. The holdings' ranges, averaged by size, serve as its range.
-# - VaRs do not add. Euler's contributions do, and a hedge's is negative.
-# - A contribution describes a small trade, and not the sale of the whole holding.
+# - VaRs do not add. Euler's contributions do, and a hedge's is negative. They describe small trades.
 # - Keep all prices in one currency, and distrust one-day figures for markets that close hours apart.
 #
 # ## Further reading
@@ -299,24 +293,6 @@ for rho, answers in {0.5: [70, 23.6, 46.4], -0.8: [31.6, -9.5, 41.1]}.items():
     assert np.allclose([-edge, *-at_edge], answers, atol=0.7)
 
 # %% [markdown]
-# :::{exercise} Pencil, medium: the best hedge
-# :label: ex-portfolio-hedge
-# A portfolio gains $G$, and an index has the simple return $r$. Both have mean zero, and their correlation is $\rho$. What amount $h$ of the index minimises the scale of $G + h r$? What fraction of the risk is left, and how high must $\rho$ be to halve it?
-# :::
-#
-# :::{solution} ex-portfolio-hedge
-# :class: dropdown
-# The squared scale is $E\,G^2 + 2 h \, E\,G r + h^2 E\,r^2$. Its derivative is zero at $h = -E\,G r / E\,r^2$, which is minus the slope in a regression of $G$ on $r$. Putting that back leaves $(1 - \rho^2) \, E\,G^2$, so the fraction left is $\sqrt{1 - \rho^2}$. To halve the risk takes $|\rho| = \sqrt{3} / 2 = 0.87$. A correlation of 0.5 removes only 13%.
-# :::
-
-# %% tags=["remove-cell"]
-both = np.array([gains.sum(axis=1), index.dropna()])
-(gg, gr), (_, rr) = both * 0.97 ** np.arange(len(gains))[::-1] @ both.T
-left = curves.loc[best, "total"] / curves.loc[0, "total"]
-assert abs(gr / rr - best) <= 10_000 and np.isclose(left**2, 1 - gr**2 / gg / rr, atol=1e-3)
-assert round(1 - 0.75**0.5, 2) == 0.13
-
-# %% [markdown]
 # :::{exercise} Pencil, hard: who loses in the tail
 # :label: ex-portfolio-tail
 # Let the gains be jointly normal with mean zero, and let $b_i$ be the share in {eq}`eq-portfolio-share`. Show that holding $i$'s mean loss on the days of a hit is $b_i$ times the portfolio's ES. Which step can fail for other distributions?
@@ -324,7 +300,7 @@ assert round(1 - 0.75**0.5, 2) == 0.13
 #
 # :::{solution} ex-portfolio-tail
 # :class: dropdown
-# Write $g_i = b_i G + e_i$. Then $E\,e_i G = E\,g_i G - b_i E\,G^2 = 0$. Jointly normal variables that are uncorrelated are independent, so $e_i$ has mean zero on any set of days chosen by $G$. On the days of a hit, the mean of $-g_i$ is therefore $b_i$ times the mean of $-G$, which is the ES.
+# Write $g_i = b_i G + e_i$. Then $E(e_i G) = E(g_i G) - b_i E(G^2) = 0$. Jointly normal variables that are uncorrelated are independent, so $e_i$ has mean zero on any set of days chosen by $G$. On the days of a hit, the mean of $-g_i$ is therefore $b_i$ times the mean of $-G$, which is the ES.
 #
 # The step from uncorrelated to independent can fail. An asset that goes its own way on calm days, and falls with the rest in a crash, loses more on hits than its share says.
 # :::
@@ -345,9 +321,9 @@ assert np.allclose(on_hits / on_hits.sum(), [-0.3, 1.3], atol=0.01)
 
 # %%
 delayed = prices | {"bank": prices["bank"].shift().dropna()}
-with warnings.catch_warnings(action="ignore"):  # we print the doubt ourselves
+with warnings.catch_warnings(action="ignore"):  # it is also in late.doubts
     late = qgarch.portfolio(delayed, held)
-print(textwrap.fill(late.doubts[0], 80))
+print(late.doubts[0].split(",")[0])
 for days in (1, 10):
     before, after = (each.shares(days)["bank"] for each in (book, late))
     print(f"{days}-day share: {before:.0%} on time, {after:.0%} when late")
@@ -358,7 +334,7 @@ kept = [late.shares(days)["bank"] / book.shares(days)["bank"] for days in (1, 10
 assert kept[0] < 0.6 and kept[1] > 0.85
 
 # %% [markdown]
-# Over one day the bank seems to diversify the portfolio, though only its dates have changed. Over ten days, nine of its moves fall in the same spell as the news behind them, and its share is nearly right.
+# The library warns of the delay. Over one day the bank seems to diversify the portfolio, though only its dates have changed. Over ten days, nine of its moves fall in the same spell as the news behind them, and its share is nearly right.
 #
 # :::{solution-end}
 # :::

@@ -70,7 +70,7 @@ SLIGHT = 0.1
 
 
 def lateness(gains: pd.DataFrame) -> pd.Series:
-    """1 if a holding follows the others by a day, -1 if it leads them, and otherwise 0."""
+    """1 if a holding follows the others by a day, -1 if it leads them, or else 0."""
     rest = gains.rsub(gains.sum(axis=1), axis=0)
     own, others = (each.rank() - (len(gains) + 1) / 2 for each in (gains, rest))
     spread = ((own**2).sum() * (others**2).sum()) ** 0.5
@@ -108,15 +108,16 @@ def joint_range(
 # ## Each holding's share
 #
 # Doubling every amount doubles the risk. By Euler's rule, the risk is therefore the sum over the
-# holdings of $a_i$ times its derivative in $a_i$. For the scale $\sigma = (E\,G^2)^{1/2}$, holding
+# holdings of $a_i$ times its derivative in $a_i$. For the scale $\sigma = \sqrt{E(G^2)}$, holding
 # $i$'s term as a share of the whole is
 #
 # $$
-# \frac{a_i}{\sigma} \, \frac{\partial \sigma}{\partial a_i} = \frac{E \, g_i G}{E \, G^2} .
+# \frac{a_i}{\sigma} \, \frac{\partial \sigma}{\partial a_i} = \frac{E(g_i G)}{E(G^2)} .
 # $$
 #
 # If VaR and ES are multiples of $\sigma$, as they are for normal returns, they divide in the same
-# shares. We estimate each $E$ by a fading mean, which remembers about 33 periods.
+# shares. We estimate each $E$ by a fading mean. For a horizon of $h$ days, the gains are sums of
+# $h$ days, and the mean remembers about $33 h$ days.
 
 # %%
 RATE = 0.97
@@ -125,8 +126,9 @@ RATE = 0.97
 def euler_shares(gains: pd.DataFrame, horizon: int) -> pd.DataFrame:
     """One row a day, from that day and earlier ones."""
     spells = gains.rolling(horizon, min_periods=1).sum()
-    products = spells.mul(spells.sum(axis=1), axis=0).ewm(alpha=(1 - RATE) / horizon).mean()
-    return products.div(products.sum(axis=1), axis=0)
+    products = spells.mul(spells.sum(axis=1), axis=0)
+    means = products.ewm(alpha=(1 - RATE) / horizon).mean()
+    return means.div(means.sum(axis=1), axis=0)
 
 
 # %% [markdown]
@@ -140,7 +142,7 @@ def euler_shares(gains: pd.DataFrame, horizon: int) -> pd.DataFrame:
 # %%
 @dataclass(frozen=True, eq=False, repr=False)
 class Portfolio:
-    """Today's holdings, and what they would have gained on each past day. See `portfolio`.
+    """Today's holdings, and what they would have gained on each past day.
 
     Attributes
     ----------
@@ -177,11 +179,12 @@ class Portfolio:
         return 100 * (side * (side * gain).transform("log1p") if side else gain)
 
     def shares(self, horizon: int = 1) -> pd.Series:
-        """Each holding's share of today's risk. They add up to 1, and a hedge's is negative."""
-        return euler_shares(self.gains, as_count(horizon, "horizon")).iloc[-1].rename("share")
+        """Each holding's share of today's risk, out of 1. A hedge's is negative."""
+        horizon = as_count(horizon, "horizon")
+        return euler_shares(self.gains, horizon).iloc[-1].rename("share")
 
     def worst(self, days: int = 1, count: int = 5) -> pd.DataFrame:
-        """The largest losses on today's amounts, left alone for `days` days. No spells overlap."""
+        """The worst separate spells for today's amounts, left alone for `days`."""
         days, count = as_count(days, "days"), as_count(count, "count")
         growth = (self.gains / self.amounts).transform("log1p").rolling(days).sum()
         losses = -np.nan_to_num(np.expm1(growth.to_numpy()) @ self.amounts.to_numpy())
@@ -195,7 +198,7 @@ class Portfolio:
         first, last = map(label, self.gains.index[[0, -1]])
         head = (
             f"Portfolio of {named(self.amounts.index)}: gross {self.gross:,.0f}, net "
-            f"{self.amounts.sum():,.0f}, on {len(self.gains):,} days from {first} to {last}."
+            f"{self.amounts.sum():,.0f}, {len(self.gains):,} days, {first} to {last}."
         )
         return "\n".join([head, *self.notes, *self.doubts])
 
@@ -214,14 +217,15 @@ def combine(
     gains = (moves.groupby(days).sum() / 100).apply(np.expm1) * held
     if gains.sum(axis=1).abs().max() <= 1e-12 * held.abs().sum():
         raise InputError(
-            "The holdings gain nothing in total on any day, so there is no risk to forecast. "
-            "Check that the prices move, and that the long and short ones are not the same."
+            "The holdings gain nothing in total on any day, so there is no risk. "
+            "Check that the prices move, and that the long and short ones differ."
         )
     known = {name: x for name in held.index if (x := ranges.get(name)) is not None}
-    x = joint_range(pd.DataFrame(known), moves, days, weights) if known or len(held) > 1 else None
-    if x is not None and len(known) < len(held):
-        without = named(held.index.difference(list(known), sort=False))
-        notes.append(f"With no range for {without}, twice the size of each return stands in.")
+    x = None
+    if known or len(held) > 1:
+        x = joint_range(pd.DataFrame(known), moves, days, weights)
+        if blind := named([name for name in held.index if name not in known]):
+            notes.append(f"With no range for {blind}, twice a return's size stands in.")
     calendar_remarks(moves, days, gaps, lateness(gains), notes, doubts)
     return Portfolio(held, gains, x, notes, doubts)
 
