@@ -35,7 +35,7 @@ qgarch.plots.use_style()
 #
 # Any scale will do, and all of ours are made from **fading means**. We write $\bar m_\beta(v)$ for the mean of the past values of $v$, in which the day $j$ days ago has a weight in proportion to $\beta^j$. We start with RiskMetrics' scale, the root of $\bar m_{0.94}(y^2)$, and the last 1000 residuals.
 #
-# The data are the S&P 500 and the NASDAQ from 1999 to 2018, whose daily highs and lows ship with the `arch` package. Each table has a column for each index.
+# The data are the S&P 500 and the NASDAQ from 1999 to 2018, whose daily highs and lows ship with the `arch` package. The frame `y` has a column for each.
 
 # %%
 prices = {name: qgarch.datasets.ohlc(name) for name in ("sp500", "nasdaq")}
@@ -91,7 +91,7 @@ measures = {
     "range": np.ptp(walks, axis=1),
 }
 
-fig, (left, right) = plt.subplots(1, 2)
+fig, (left, right) = plt.subplots(1, 2, figsize=(7, 2.8))
 left.plot(np.arange(391) / 60, walks[0], color=qgarch.plots.GREY)
 left.plot([6.8, 6.8], [0, walks[0, -1]], linewidth=4)
 left.plot([7.2, 7.2], [walks[0].min(), walks[0].max()], linewidth=4)
@@ -136,38 +136,12 @@ assert gains["the range"].round().tolist() == [3, 2]
 #
 # For a file of your own, `qgarch.read_ohlc(path)` gives the table of prices. Real highs and lows are often dirty, so `daily_range` [repairs what it can](../book/files.md), from past days only, and warns with the dates.
 #
-# ### The range as an input
-#
-# The paper's model can read the range too. [Leverage](13_richer_dynamics.ipynb) gave it two inputs, yesterday's rise $y^+_{t-1}$ and fall $y^-_{t-1}$. A **regressor** is one more, and fades at the same rate:
-#
-# $$
-# \begin{aligned}
-# q_t = \omega + \sum_{j \ge 1} \beta_1^{j-1} \big(
-# &\alpha_1^+ y^+_{t-j} + \alpha_1^- y^-_{t-j} \\
-# &+ \gamma_1 x_{t-j}\big).
-# \end{aligned}
-# $$ (eq-band-regressor)
-#
-# Pass it as `x=`, with each value on the day that it became known. The library matches the dates and applies the lag. Any non-negative series will do, such as volume. We fit the 5% quantile by QR, with the range and without.
-
-# %% mystnb={"table": {"caption": "QR with leverage at the 5% level, for the S&P 500 from 1999 to 2018.", "name": "tab-band-regressor"}}
-without = qgarch.fit_qr(y["sp500"], 0.05, leverage=True)
-with_range = qgarch.fit_qr(y["sp500"], 0.05, leverage=True, x=x["sp500"])
-
-fits = {"with the range": with_range.params, "closes alone": without.params}
-pd.DataFrame(fits).loc[with_range.params.index].fillna(0).T.round(2)
+# The paper's model can read the range too, as a **regressor**: one more input, which fades at the same rate as the returns. Pass it to `fit_qr` or `fit_cqr` as `x=`, with each value on the day that it became known, and the library applies the lag. Any non-negative series will do, such as volume. Its coefficient is `gamma1`. The paper's theory does not cover regressors, so the case for them rests on [forecasts of unseen days](20_which_method.ipynb).
 
 # %% tags=["remove-cell"]
-assert with_range.params["gamma1"] < -0.1
-assert with_range.params["alpha1_neg"] > without.params["alpha1_neg"]
+assert qgarch.fit_qr(y["sp500"], 0.05, leverage=True, x=x["sp500"]).params["gamma1"] < 0
 
 # %% [markdown]
-# In {numref}`tab-band-regressor` the range's coefficient, `gamma1`, is negative: a wide day pushes tomorrow's quantile down. The fall's, `alpha1_neg`, shrinks, for a large fall comes with a wide range.
-#
-# :::{warning}
-# The paper's theory does not cover regressors. The case for everything in this chapter rests on [forecasts of unseen days](20_which_method.ipynb), and not on a theorem.
-# :::
-#
 # ## Pooling
 #
 # One fading mean is still a crude scale. Risk jumps within days, stays high for weeks, and in the end returns to its usual level. And falls raise it more than rises do. So we average three things, each over a few days and over about a month, and add the long-run size $a = \bar m_{0.999}(|y|)$:
@@ -224,7 +198,7 @@ for name in ("seven averages", "a pooled multiple"):
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The gain with the seven averages, by how many days of its own residuals a series takes its multiple from. The dashed lines show the gain with the pooled multiple, which needs none.", "name": "fig-pooled-years"}, "image": {"alt": "Two curves start below zero at 60 days and rise to the level of two dashed lines at about 250 days."}}
 titles = {"sp500": "S&P 500", "nasdaq": "NASDAQ"}
 by_window = pd.DataFrame({n: gain(fhs(scale, n)) for n in (60, 90, 125, 250, 500, 1000)}).T
-fig, ax = plt.subplots(figsize=(7, 3))
+fig, ax = plt.subplots(figsize=(7, 2.6))
 for name, colour in zip(titles, ["C2", "C3"], strict=True):
     ax.semilogx(by_window[name], "o-", color=colour, label=titles[name])
     ax.axhline(gains["a pooled multiple"][name], color=colour, linestyle="--")
@@ -246,10 +220,7 @@ assert (by_window.loc[60] < 0).all() and (by_window.loc[125] < gains["a pooled m
 # %%
 first = qgarch.forecast(y["sp500"][:60], 0.01, "pooled", x=x["sp500"], feedback=False)
 assert np.isclose(first["quantile"].item(), pooled[0.01]["sp500"].iloc[60])
-print(
-    f"scale {scale['sp500'].iloc[59]:.2f}% x multiple {row['multiple 0.01']:.2f}"
-    f" = VaR {first['var'].item():.2f}%"
-)
+print(f"VaR after the first 60 days: {first['var'].item():.2f}%")
 
 # %% [markdown]
 # ## Feedback
@@ -290,7 +261,7 @@ forecasts = {
     "pooled": -q[tau],
 }
 surplus = pd.DataFrame({k: ((losses[q.index] > v) - tau).cumsum() for k, v in forecasts.items()})
-fig, ax = plt.subplots()
+fig, ax = plt.subplots(figsize=(7, 2.8))
 for name, style in zip(surplus, [":", "--", "-"], strict=True):
     ax.plot(surplus[name], style, label=name)
 ax.axhline(0, color="black", linewidth=0.8)
@@ -308,7 +279,7 @@ assert surplus["pooled"].abs().max() < surplus["constant, with feedback"].max() 
 #
 # The pooled method keeps a separate $c$ for each of seven levels from 0.1% to 25%, and draws one curve through them. Its quantiles cannot cross, and its ES is the mean of the same curve. The guarantee needs a growing window, `expanding=True`, and `feedback=False` turns the rule off.
 #
-# {numref}`tab-pooled-gains` adds the library's two steps, learning and feedback, to our three.
+# {numref}`tab-pooled-gains` adds the library's two steps, learning and feedback, to our three. Both rows include the floors of the next section.
 
 
 # %% mystnb={"table": {"caption": "From FHS to the pooled method. Each row keeps the changes above it, and gives the gain in percent over FHS with RiskMetrics' scale.", "name": "tab-pooled-gains"}}
@@ -331,15 +302,15 @@ assert (gains["feedback"] > gains["seven averages"]).all()
 # %% [markdown]
 # Most of the gain came from the scale. Learning and feedback add one to two points between them, and win back what the NASDAQ lost by borrowing its multiple. Two indices are thin evidence, and funds that track the American market are in the pool, which flatters these gains. [Chapter 20](20_which_method.ipynb) scores 51 series, each with weights from the others, against a stronger rival.
 #
-# ## Never far too small
+# ## How wrong can it be?
 #
-# A low mean loss is not enough. A VaR exists for the worst days, and all that a method learns from a calm past can mislead it then. So the library puts [three floors](../qgarch/pooled.py#three-floors) under the forecast, which ordinary days seldom touch.
+# A low mean loss is not enough. A VaR exists for the worst days, and all that a method learns from a calm past can mislead it then. So the library puts [three floors](../qgarch/pooled.py#three-floors) under the forecast, which ordinary days seldom touch. They can only lower the hit rate that feedback guarantees.
 #
 # - **The series' own record.** An option seller earns a little on most days, and now and then loses a great deal. No market in the pool is like that. Once a series' own quantile lies clearly beyond the multiple, it takes over.
 # - **0.6 of RiskMetrics' VaR.** A currency that has been pegged for years teaches a method that nothing happens. RiskMetrics learns nothing, so it reacts in full when the peg breaks.
 # - **One day's VaR**, for a longer period, unless a steady drift makes that period safer.
 #
-# Real data cannot tell us how far off one forecast is, since we never see the true quantile. So we simulate ten markets in which it is known, most of them chosen to be unlike the pool. One is a Gaussian GARCH. The others have independent returns: uniform, Student's $t$ with two degrees of freedom, zero on nine days in ten, an option seller's, five times wilder or calmer in the last 60 days, or with a daily mean of 1.25 (steady) or 0.2 (noisy) standard deviations. {numref}`fig-pooled-stress` divides the 1% VaR by the truth. The command `python -m qgarch.studies stress` runs this study.
+# Real data cannot tell us how far off one forecast is, since we never see the true quantile. So we simulate ten markets in which it is known, most of them chosen to be unlike the pool. One is a Gaussian GARCH. Four have unusual tails: uniform returns, Student's $t$ with two degrees of freedom, zeros on nine days in ten, and an option seller's rare losses. Two turn five times wilder or calmer for their last 60 days. Three have a daily mean, of 1.25 standard deviations (steady) or 0.2 (noisy). {numref}`fig-pooled-stress` divides the 1% VaR by the truth. The command `python -m qgarch.studies stress` runs this study.
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The pooled VaR at 1% as a share of the truth, after 2500 days of each simulated market. Dots are medians of 50 histories, and lines run from the smallest share to the largest. Where the mean return is a gain, forecast and truth are measured from that mean.", "name": "fig-pooled-stress"}, "image": {"alt": "Three panels, for 1, 10 and 250 days, with a row for each market. At one day most dots are near 1. At 250 days they spread from about a half to five."}}
 stress = qgarch.studies.load("stress")
@@ -347,8 +318,8 @@ shares = stress["shares"].reset_index()
 markets = list(shares["market"].unique())
 fig, axes = plt.subplots(1, 3, sharex=True, sharey=True, figsize=(7.5, 4))
 for ax, (horizon, part) in zip(axes, shares.query("days == 2500").groupby("horizon"), strict=True):
-    for level_, shift, style, side in [(0.01, -0.15, "C2o", "long"), (0.99, 0.15, "C3s", "short")]:
-        tail = part[part["tau"] == level_].set_index("market").loc[markets]
+    for at, shift, style, side in [(0.01, -0.15, "C2o", "long"), (0.99, 0.15, "C3s", "short")]:
+        tail = part[part["tau"] == at].set_index("market").loc[markets]
         rows = np.arange(len(markets)) + shift
         ax.hlines(rows, tail["var min"].clip(lower=0.1), tail["var max"], color=style[:2])
         ax.plot(tail["var median"], rows, style, markersize=4, label=f"{side} position")
@@ -363,14 +334,14 @@ fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", nco
 plt.show()
 
 # %% [markdown]
-# At one day, the median forecast is at least 0.8 of the truth in every market. Single forecasts stray much further. They are too large after a jump, and after a wild past. They are too small when rare moves have lately been absent, and over 250 days, of which even ten years hold only ten separate examples. The line that leaves the plot is a steady rise whose estimated drift promised more than the true mean.
+# At one day, the median forecast is at least 0.8 of the truth in every market. Single forecasts stray much further, both ways, in the three markets whose risk lies in rare moves. A wild past keeps the VaR too large long after the calm returns. And 250 days are harder than one: ten years hold only ten separate such periods. The line that leaves the plot is a steady rise whose estimated drift promised more than the true mean.
 #
 # Where the method cannot be right, it should say so. `forecast` looks back over its own forecasts of the series, and adds up the losses beyond each VaR. If they are more than twice what its ES foretold, by a margin too wide for chance, it gives an `UnderstatedRiskWarning`. {numref}`tab-pooled-stress` has the extremes of the study, and how often that warning came.
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "The smallest and largest share of the truth in all the simulated markets and both tails, by the days of history and the horizon. The last two columns give the percent of forecasts that were warned of: among those whose VaR was under half the truth, and among those over 0.8 of it.", "name": "tab-pooled-stress"}}
 groups = shares.groupby(["days", "horizon"])
 warned = stress["warned"]["warned"].unstack()
-summary = pd.DataFrame(
+extremes = pd.DataFrame(
     {
         "VaR, least": groups["var min"].min(),
         "VaR, most": groups["var max"].max(),
@@ -380,22 +351,19 @@ summary = pd.DataFrame(
         "warned, over 0.8": warned["over 0.8"].round().astype(int),
     }
 )
-summary.round(2)
+extremes.round(2)
 
 # %% [markdown]
 # So the floors help, but they do not make the method safe: from one year of an option seller's returns, the VaR can be a tenth of the truth. At one and ten days, the warning catches at least half of the forecasts that are under half the truth. It seldom comes without cause. In the five markets where the method is sound or errs on the large side (GARCH, light tails, the two steady ones, and wild, then calm), it came once in 3000 forecasts. The last column is higher because a forecast can be right today after years of being too small.
 #
-# One year of history has no record of 250-day forecasts to check. That case is left to a second warning, for any horizon beyond 100 days or tail beyond 0.1%, the limits of the pooled fit. Out there the tail is assumed to be as heavy as a market's, which for normal returns is far too heavy.
-
-# %%
-normal = np.random.default_rng(0).normal(size=2500)
-deep = qgarch.forecast(normal, 0.0001, "pooled")
-print(f"ES at 0.01%: {deep['es'].item():.1f}, where the truth is 4.0")
+# One year of history has no record of 250-day forecasts to check. That case is left to an `ExtrapolationWarning`, which comes for any horizon beyond 100 days or tail beyond 0.1%, the limits of the pooled fit. Out there the tail is assumed to be as heavy as a market's, and for normal returns the ES at 0.01% comes out more than twice too large.
 
 # %% tags=["remove-cell"]
 from scipy.stats import norm
 
-assert round(norm.pdf(norm.ppf(0.0001)) / 0.0001, 1) == 4 and deep["es"].item() > 8
+with warnings.catch_warnings(action="ignore"):
+    deep = qgarch.forecast(np.random.default_rng(0).normal(size=2500), 0.0001, "pooled")
+assert deep["es"].item() > 2 * norm.pdf(norm.ppf(0.0001)) / 0.0001
 assert shares.query("days == 2500 and horizon == 1")["var median"].min() >= 0.8
 assert set(shares.query("`var min` < 0")["market"]) == {"steady rise"}
 assert round(shares.query("market == 'rare losses'")["var min"].min(), 1) == 0.1
@@ -460,7 +428,8 @@ with warnings.catch_warnings(action="ignore"):
 clean = y["sp500"][-500:]
 split = clean.mask(clean.index == clean.index[249], -230)
 plan = dict(taus=0.01, window=250, method="pooled", expanding=True)
-factor = qgarch.rolling_forecast(split, **plan) / qgarch.rolling_forecast(clean, **plan)
+factor = qgarch.rolling_forecast(split, **plan)
+factor /= qgarch.rolling_forecast(clean, **plan)
 for days in (1, 21, 63, 250):
     print(f"day {days}: {factor[0.01].iloc[days - 1]:.1f} times")
 risk = qgarch.forecast(split, 0.01, "pooled")

@@ -14,7 +14,7 @@
 # The **scale** $s$ is a weighted sum of seven averages $u$ of the past. The **multiple** $k_\tau$
 # is a quantile of $\ell / s$. Both $w$ and $k_\tau$ start from values fitted across many markets,
 # and move towards the series' own as its days add up. The **feedback** $c_\tau$ corrects the hit
-# rate, and three **floors** keep the result from being far too small.
+# rate, and three **floors** guard against a result that is far too small.
 # [The chapter](../notebooks/16_range_and_pooling.ipynb) builds it one ingredient at a time.
 #
 # Every array below has one row a day, which holds what was known at that day's close. So one pass
@@ -127,7 +127,8 @@ def averages(y: Array, x: Array) -> Array:
 # %%
 def drifts(y: Array) -> Array:
     signs = pd.Series(np.sign(y))
-    net, moves = (each.rolling(250, 1).sum().to_numpy() for each in (signs, signs.abs()))
+    net = signs.rolling(250, 1).sum().to_numpy()
+    moves = signs.abs().rolling(250, 1).sum().to_numpy()
     one_way = np.abs(net) > np.maximum(moves, FIRST_REVIEW) / 2
     most = CAP * fading_mean(tamed(np.abs(y)), SLOW)
     return fading_mean(y.clip(-most, most), MONTH) * one_way
@@ -279,7 +280,7 @@ PRIOR_HITS = 100
 
 
 def own_quantiles(values: Array, horizon: int, cautious: bool = False) -> Array:
-    """At each fixed level, the value with m whole periods beyond it, or at least one."""
+    """At each fixed level, the value with m whole periods beyond it, 1 or more."""
     m = len(values) / horizon * TAILS
     beyond = np.ceil(m + np.sqrt(m)) if cautious else np.maximum(m, 1)
     worst_first = np.append(np.sort(values)[::-1], 0)  # zero if there are too few
@@ -375,7 +376,8 @@ def record_floor(losses: Array, scale: Array, k: Array, horizon: int) -> Array:
     for day, known in reviews(len(k), horizon):
         refuted = own_quantiles(z[known], horizon, cautious=True) > k[day]
         scaled = np.outer(scale[day:], own_quantiles(z[known], horizon))
-        floor[day:] = refuted * np.minimum(scaled, own_quantiles(losses[known], horizon))
+        most = own_quantiles(losses[known], horizon)
+        floor[day:] = refuted * np.minimum(scaled, most)
     return floor
 
 
@@ -433,7 +435,7 @@ def read_curve(k: Array, tail: float) -> tuple[Array, Array]:
 #
 # `one_tail` takes the steps in order. Learning may not take the scale below half the pooled one,
 # which a long run of unchanged prices would otherwise teach it. A drift is an estimate, whose
-# variance is $(1 - \beta) / (1 + \beta)$ of one day's. Over $h$ days its error counts $h$ times,
+# variance is $(1 - 0.94) / (1 + 0.94)$ of one day's. Over $h$ days its error counts $h$ times,
 # so it widens a long period much more than a short one.
 
 
@@ -461,8 +463,8 @@ def one_tail(method: "Pooled", window: Window, side: int, horizon: int) -> list[
         columns.append(tracked(z, column, columns[-1], tau, step))
     var = scale[:, None] * np.column_stack(columns[1:])
 
-    floor = np.maximum(record_floor(losses, scale, k, horizon), riskmetrics_floor(centred))
-    var = sqrt(horizon) * np.maximum(var, floor)
+    var = np.maximum(var, record_floor(losses, scale, k, horizon))
+    var = sqrt(horizon) * np.maximum(var, riskmetrics_floor(centred))
     if horizon > 1:
         _, tomorrow = one_tail(method, window, side, 1)
         var = np.maximum(var, one_day_floor(tomorrow, horizon))
