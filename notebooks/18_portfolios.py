@@ -175,7 +175,7 @@ print(f"least risk with a short of {curves['total'].idxmin():,} dollars")
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The portfolio's scale as the short position grows, and the four contributions that add up to it. The dotted line marks the best hedge.", "name": "fig-portfolio-hedge"}, "image": {"alt": "The total falls to a minimum and rises again. The hedge's contribution is negative before the minimum, crosses zero there, and is positive after it. Oil's contribution peaks near the minimum."}}
 best = curves["total"].idxmin()
-fig, ax = plt.subplots(figsize=(7.2, 2.8))
+fig, ax = plt.subplots(figsize=(7.2, 2.4))
 ax.axhline(0, color=qgarch.plots.GREY, linewidth=0.8)
 ax.axvline(best / 1000, color=qgarch.plots.GREY, linestyle=":")
 styles = ["k-", "C0--", "C2-.", "C3--", "C1-"]
@@ -198,9 +198,9 @@ assert curves.loc[best, "oil"] > 0.75 * curves.loc[best, "total"]
 #
 # ## Does it work?
 #
-# We drew 40 portfolios from 27 funds and 24 other series, mostly American shares and indices, before scoring any forecast. Twelve are long, twelve partly short, eight are baskets with one hedge, and eight are the most tightly correlated pairs, one hedged with the other. In {numref}`tab-portfolio-study`, each method forecasts every day after the first 1000. Its **score** is its [check loss](../book/glossary.md#check-loss) at 1%, 2.5% and 5%, in percent above that of [GJR](02_standard_methods.ipynb#gjr-let-falls-count-for-more) fitted to the same series.
+# We drew 40 portfolios from 27 funds and 24 other series, mostly American shares and indices, before scoring any forecast. Twelve are long, twelve partly short, eight are baskets with one hedge, and eight are the most tightly correlated pairs, one hedged with the other. In {numref}`tab-portfolio-study`, each method forecasts every day after the first 1000. Its **score** is its [check loss](../book/glossary.md#check-loss) at 1%, 2.5% and 5%, in percent above that of [GJR](02_standard_methods.ipynb#gjr-let-falls-count-for-more) fitted to the same series. Historical simulation forecasts one day only.
 
-# %% tags=["hide-input"] mystnb={"table": {"caption": "Scores on 40 portfolios; lower is better. The mean is geometric, and the worst is one portfolio's. Historical simulation forecasts one day only. The fourth column counts the portfolios on which Kupiec's test rejects at any of the three levels. The command `python -m qgarch_book.studies.portfolios FOLDER` repeats the study on your own files.", "name": "tab-portfolio-study"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "Scores on 40 portfolios, where lower is better, and the number on which Kupiec's test rejects the hit rate at some level. From `python -m qgarch_book.studies.portfolios FOLDER...`.", "name": "tab-portfolio-study"}}
 study = qgarch.studies.load("portfolios")
 league = study["pooled"].xs("all", level="group")
 methods = {
@@ -235,10 +235,10 @@ assert round(by_kind.loc[(10, "tight pair"), "hit_rate 0.01"], 1) == 0.5
 #
 # The shares can be backtested too. On each day beyond the 2.5% VaR, we divide the portfolio's loss by the shares of the evening before, and compare that with what each holding really lost ({numref}`fig-portfolio-shares`).
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Each holding's share of its portfolio's losses on the days of a hit, forecast and realised. A right forecast lies on the line. Note the wider scale on the right.", "name": "fig-portfolio-shares"}, "image": {"alt": "Three scatter plots. For long and partly short portfolios the points lie on the diagonal. For hedged baskets they scatter around it. For tight pairs the shares run from minus 4 to 5, and one pair is far from the line."}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Each holding's share of its portfolio's losses on the days of a hit, forecast and realised. A right forecast lies on the line.", "name": "fig-portfolio-shares"}, "image": {"alt": "Three scatter plots. For long and partly short portfolios the points lie on the diagonal. For hedged baskets they scatter around it. For tight pairs the shares run from minus 4 to 5, and one pair is far from the line."}}
 tested = study["shares"].loc[1]
 panels = {"long or partly short": "long|short", "hedged baskets": "basket", "tight pairs": "pair"}
-fig, axes = plt.subplots(1, 3, figsize=(7.2, 2.6))
+fig, axes = plt.subplots(1, 3, figsize=(7.2, 2.3))
 for ax, (title, kind) in zip(axes, panels.items(), strict=True):
     points = tested.filter(regex=kind, axis=0)
     ax.axline((0, 0), slope=1, color=qgarch.plots.GREY, linewidth=0.8)
@@ -265,7 +265,7 @@ assert ratios.round(2).tolist() == [1, 1.28, 1.48]
 #
 # - Apply today's amounts to past returns, and forecast that one series. The holdings' ranges, averaged by size, serve as its range.
 # - VaRs do not add. Euler's contributions do, and a hedge's is negative. They describe small trades.
-# - Keep all prices in one currency, and distrust one-day figures for markets that close hours apart.
+# - Distrust one-day figures for markets that close hours apart.
 #
 # ## Further reading
 #
@@ -295,14 +295,12 @@ for rho, answers in {0.5: [70, 23.6, 46.4], -0.8: [31.6, -9.5, 41.1]}.items():
 # %% [markdown]
 # :::{exercise} Pencil, hard: who loses in the tail
 # :label: ex-portfolio-tail
-# Let the gains be jointly normal with mean zero, and let $b_i$ be the share in {eq}`eq-portfolio-share`. Show that holding $i$'s mean loss on the days of a hit is $b_i$ times the portfolio's ES. Which step can fail for other distributions?
+# Let the gains be jointly normal with mean zero, and let $b_i$ be the share in {eq}`eq-portfolio-share`. Show that holding $i$'s mean loss on the days of a hit is $b_i$ times the portfolio's ES.
 # :::
 #
 # :::{solution} ex-portfolio-tail
 # :class: dropdown
-# Write $g_i = b_i G + e_i$. Then $E(e_i G) = E(g_i G) - b_i E(G^2) = 0$. Jointly normal variables that are uncorrelated are independent, so $e_i$ has mean zero on any set of days chosen by $G$. On the days of a hit, the mean of $-g_i$ is therefore $b_i$ times the mean of $-G$, which is the ES.
-#
-# The step from uncorrelated to independent can fail. An asset that goes its own way on calm days, and falls with the rest in a crash, loses more on hits than its share says.
+# Write $g_i = b_i G + e_i$. Then $E(e_i G) = E(g_i G) - b_i E(G^2) = 0$. Jointly normal variables that are uncorrelated are independent, so $e_i$ has mean zero on any set of days chosen by $G$. On the days of a hit, the mean of $-g_i$ is therefore $b_i$ times the mean of $-G$, which is the ES. This fails for an asset that joins the others only in a crash.
 # :::
 
 # %% tags=["remove-cell"]
@@ -312,7 +310,7 @@ assert np.allclose(on_hits / on_hits.sum(), [-0.3, 1.3], atol=0.01)
 # %% [markdown]
 # :::{exercise} A market that closes early
 # :label: ex-portfolio-late
-# Tokyo closes before New York opens, so it answers American news on the next date. Mimic that by dating each of the bank's prices one trading day later. What happens to its share of the risk, over one day and over ten? Does the library notice?
+# Tokyo closes before New York opens, so it answers American news on the next date. Mimic that by dating each of the bank's prices one trading day later. What happens to its share of the risk, over one day and over ten?
 # :::
 #
 # :::{solution-start} ex-portfolio-late
@@ -321,11 +319,10 @@ assert np.allclose(on_hits / on_hits.sum(), [-0.3, 1.3], atol=0.01)
 
 # %%
 delayed = prices | {"bank": prices["bank"].shift().dropna()}
-with warnings.catch_warnings(action="ignore"):  # it is also in late.doubts
+with warnings.catch_warnings(action="ignore"):  # late.doubts keeps the warning
     late = qgarch.portfolio(delayed, held)
-print(late.doubts[0].split(",")[0])
 for days in (1, 10):
-    before, after = (each.shares(days)["bank"] for each in (book, late))
+    before, after = book.shares(days)["bank"], late.shares(days)["bank"]
     print(f"{days}-day share: {before:.0%} on time, {after:.0%} when late")
 
 # %% tags=["remove-cell"]
@@ -334,7 +331,7 @@ kept = [late.shares(days)["bank"] / book.shares(days)["bank"] for days in (1, 10
 assert kept[0] < 0.6 and kept[1] > 0.85
 
 # %% [markdown]
-# The library warns of the delay. Over one day the bank seems to diversify the portfolio, though only its dates have changed. Over ten days, nine of its moves fall in the same spell as the news behind them, and its share is nearly right.
+# Over one day the bank seems to diversify the portfolio, though only its dates have changed. Over ten days the lag hardly matters. The library detects it, and warns.
 #
 # :::{solution-end}
 # :::

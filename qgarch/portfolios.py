@@ -45,12 +45,12 @@ QUORUM, HOLIDAY = 0.7, 15
 
 def long_gaps(priced: pd.DataFrame) -> pd.DataFrame:
     rows = priced.mul(np.arange(len(priced)), axis=0).where(priced)
-    return rows.bfill() - rows.ffill() > HOLIDAY + 1
+    return rows.bfill().fillna(len(rows)) - rows.ffill().fillna(-1) > HOLIDAY + 1
 
 
 def counted_on(present: pd.DataFrame, weights: pd.Series) -> pd.Index:
     """For each day, the day on which its moves are counted."""
-    days, counts = present.index, present @ weights >= QUORUM
+    days, counts = present.index, (present @ weights).round(9) >= QUORUM
     if isinstance(days, pd.DatetimeIndex):
         counts &= (days.day_of_week < 5) | present.all(axis=1)
     counts.iloc[-1] = True
@@ -62,8 +62,9 @@ def counted_on(present: pd.DataFrame, weights: pd.Series) -> pd.Index:
 # gains then understate how far the two move together. To detect that, we correlate each holding
 # with the rest of the portfolio a day earlier and a day later, in ranks so that no crash decides.
 # A correlation counts if it exceeds 0.1 and differs from the other one by as much. With $N$
-# holdings it must also be $\sqrt{2 \log 200 N}$ standard errors from zero, which keeps the chance
-# of any false alarm under about 1%. European markets overlap New York's, and take years to show.
+# holdings it must also be $\sqrt{2 \log 200 N}$ standard errors from zero. If the days are
+# independent, the chance of any false alarm is then under 1%. Europe's hours overlap New York's, so
+# its lag is smaller than Asia's, and can take many years of prices to detect.
 
 # %%
 SLIGHT = 0.1
@@ -108,8 +109,8 @@ def joint_range(
 # ## Each holding's share
 #
 # Doubling every amount doubles the risk. By Euler's rule, the risk is therefore the sum over the
-# holdings of $a_i$ times its derivative in $a_i$. For the scale $\sigma = \sqrt{E(G^2)}$, holding
-# $i$'s term as a share of the whole is
+# holdings of $a_i$ times its derivative in $a_i$. For the scale $\sigma = \sqrt{E(G^2)}$, each
+# term as a share of the whole is
 #
 # $$
 # \frac{a_i}{\sigma} \, \frac{\partial \sigma}{\partial a_i} = \frac{E(g_i G)}{E(G^2)} .

@@ -89,6 +89,8 @@ def test_a_long_gap_is_doubted_and_makes_no_crash():
     y = noise(0)
     book = combine({"a": y, "halted": noise(1).drop(WEEKDAYS[100:160])}, {}, {"a": 1, "halted": 1})
     assert np.allclose(log_returns_of(book)["a"], y) and "halted are missing" in book.doubts[0]
+    across = {"young": y[110:], "halted": noise(1).drop(WEEKDAYS[100:160])}
+    assert combine(across, {}, {"young": 1, "halted": 1}).y.index.equals(WEEKDAYS[110:])
     weekly = combine({"a": y, "weekly": noise(1)[::5]}, {}, {"a": 9, "weekly": 1})
     assert any("weekly are missing" in doubt for doubt in weekly.doubts)
 
