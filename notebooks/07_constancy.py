@@ -370,7 +370,7 @@ assert real["excess"].groupby("tail").mean().round(1).tolist() == [-0.2, 0]
 assert real["excess"].groupby("tail").max().round(1).tolist() == [0.5, 1.7]
 
 # %% [markdown]
-# **One series seldom shows it.** In {numref}`tab-constancy-markets`, the test rejects for 7 of the 51 lower tails, where the twins' rate would give 3 or 4. In the upper tail it rejects no more often than chance would.
+# **One series seldom shows it.** In {numref}`tab-constancy-markets`, the test rejects in 14% of the real lower tails, which is 7 of the 51. The twins' rate would give 3 or 4. In the upper tail it rejects no more often than chance would.
 #
 # **Together, the lower tails lean one way** ({numref}`fig-constancy-markets`). Median persistence falls from 0.94 at the 30% level to 0.86 at 1%, while the twins' is flat. Persistence at 1% is below the series' own median in 44 of the 51 series, and in half of the twins. If the model lets falls count for more than rises, as [a later chapter's](13_richer_dynamics.ipynb) does, persistence still drops from 0.94 to 0.88. The upper tail dips only at 99%, and less consistently.
 #
@@ -378,7 +378,7 @@ assert real["excess"].groupby("tail").max().round(1).tolist() == [0.5, 1.7]
 #
 # So extreme losses do seem to forget sooner. But we thought of counting those 44 only after seeing the curves. The series lived through the same crises, so they are not 51 independent pieces of evidence. And the twins show only that a linear GARCH does not bend the curve. Something else that it lacks might do so.
 #
-# [The book's last chapter](21_one_scale.ipynb) returns to this question, and asks whether a forecast that has better inputs still needs a memory for each quantile.
+# [The book's ending](21_one_scale.ipynb) returns to this question, and asks whether a forecast that has better inputs still needs a memory for each quantile.
 #
 # ## Summary
 #

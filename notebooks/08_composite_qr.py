@@ -247,7 +247,7 @@ bias = approximate.mean()
 assert bias[0.02:0.1].between(-3, -1.5).all() and 0 < bias[0.2] < bias[0.3] < bias[0.45]
 
 # %% [markdown]
-# When the model is exact ({numref}`fig-cqr-width`, left), the default range roughly halves the error of QR, and a wider one does almost no harm. When it is not (right), a narrow range still helps a little. But a wide one is worse than plain QR, because it overstates the risk, and that bias grows with the width. Narrow ranges have a small bias the other way: in both panels they understate the risk by 2% or 3%.
+# When the model is exact ({numref}`fig-cqr-width`, left), the default range roughly halves the error of QR, and a wider one does almost no harm. When it is not (right), a narrow range still helps a little. But a wide one is worse than plain QR. It overstates the risk, and that bias grows with the width. Narrow ranges have a small bias the other way: in both panels they understate the risk by 2% or 3%.
 #
 # With real data we do not know the truth, so the paper chooses $h$ by forecasting. `select_h` sets aside some **validation** days after the first window, forecasts them with each $h$ from 0.01 to 0.10, and keeps the one with the lowest check loss at the target level. The last exercise tries it.
 #

@@ -102,7 +102,7 @@ for r, move in [(1, 2), (1, 0.5), (-0.3, -1), (-0.3, 1)]:  # Knight's identity
 # n \int_0^{u / \sqrt n} f s \, ds = \tfrac12 f u^2 .
 # $$
 #
-# How far does the total stray from that mean? Each remainder lies between 0 and $|u| / \sqrt n$, so its square is at most $|u| / \sqrt n$ times itself. The variance of the total is therefore at most $|u| / \sqrt n$ times its mean, which tends to zero. In a large sample the curvature is not random. Together, the two steps give
+# How far does the total stray from that mean? Each remainder lies between 0 and $|u| / \sqrt n$, so its square is at most $|u| / \sqrt n$ times itself. The variance of the total is therefore at most $|u| / \sqrt n$ times its mean, and so the variance tends to zero. In a large sample the curvature is not random. Together, the two steps give
 #
 # $$
 # Z_n(u) = -u \, T_n + \tfrac12 f u^2 + o_p(1),
@@ -476,7 +476,7 @@ assert covered.loc["zero density"].min() == 80
 # - For the recursion, the ergodic theorem gives the curvature, and martingale differences give a normal tilt.
 # - Across levels the errors form a Gaussian process, which sets the constancy test's null distribution.
 # - CQR is normal about a pseudo-true value, if the process is mixing.
-# - The theorems are about the paper's model and estimators. For our bootstraps, and for the extensions in later chapters, this book's evidence is simulation and backtests.
+# - The theorems are about the paper's model and estimators. For our bootstraps, and for the leverage, regressors and expected shortfall of later chapters, this book's evidence is simulation and backtests.
 #
 # ## Further reading
 #
@@ -493,9 +493,7 @@ assert covered.loc["zero density"].min() == 80
 # :class: dropdown
 # :::
 #
-# Each pull is a constant minus a hit, so the pulls have the covariance of the hits. A hit at $\tau$ is also a hit at $\tau'$, so both happen with probability $\tau$. Subtracting the product of their means gives $\tau - \tau \tau'$.
-#
-# By {eq}`eq-bahadur-simple`, each error is a sum of pulls over a density. The densities cancel in a correlation, which leaves $0.0095 / \sqrt{0.0099 \times 0.0475} = 0.44$, whatever the distribution.
+# Each pull is a constant minus a hit, so the pulls have the covariance of the hits. A hit at $\tau$ is also a hit at $\tau'$, so both happen with probability $\tau$. Subtracting the product of their means gives $\tau - \tau \tau'$. By {eq}`eq-bahadur-simple`, each error is a sum of pulls over a density. The densities cancel in a correlation, which leaves $0.0095 / \sqrt{0.0099 \times 0.0475} = 0.44$, whatever the distribution.
 
 # %% tags=["remove-cell"]
 rng = np.random.default_rng(0)
@@ -517,7 +515,7 @@ for y in (rng.normal(size=(3000, 1000)), rng.random((3000, 1000))):
 #
 # The distribution $F$ jumps from 0.35 to 0.65 at zero, so the true quantile is zero. Step 2 fails, because $F(s) - F(0)$ is not close to $f s$ on both sides, and the expected loss has a corner in place of a parabola. (The pulls of step 1 lose their zero mean too.)
 #
-# The estimate leaves that corner only if at least 200 returns are negative, or over 300 are positive, which almost never happens. The number of negative ones has mean 175 and standard deviation $\sqrt{500 \times 0.35 \times 0.65} = 10.7$. So 200 is 2.3 deviations away, and the estimate is exactly right 99% of the time. It is better than the theory says, and not at all normal.
+# The estimate leaves that corner only if at least 200 returns are negative, or over 300 are positive. The second almost never happens. The number of negative returns has mean 175 and standard deviation $\sqrt{500 \times 0.35 \times 0.65} = 10.7$. So 200 is 2.3 deviations away, and the estimate is exactly right 99% of the time. It is better than the theory says, and not at all normal.
 
 # %% tags=["remove-cell"]
 y = rng.normal(size=(2000, 500)) * (rng.random((2000, 500)) > 0.3)
@@ -561,9 +559,7 @@ assert np.isclose(spreads[1] / spreads[0], 10.0 / 1.33, rtol=0.03)
 # :class: dropdown
 # :::
 #
-# The straight lines add up to $-v \sqrt n \, T_n$, as before. The remainders add up to about $n \int_0^v s^3 \, ds = n v^4 / 4$. The total has slope zero where $n v^3 = \sqrt n \, T_n$, so the error is $v = T_n^{1/3} \, n^{-1/6}$.
-#
-# It is the cube root of a normal variable, and sixteen times the data multiply it by $16^{-1/6} = 0.63$. That is the fall of about a third in {numref}`fig-theory-broken`.
+# The straight lines add up to $-v \sqrt n \, T_n$, as before. The remainders add up to about $n \int_0^v s^3 \, ds = n v^4 / 4$. The total has slope zero where $n v^3 = \sqrt n \, T_n$, so the error is $v = T_n^{1/3} \, n^{-1/6}$. Sixteen times the data multiply it by $16^{-1/6} = 0.63$. That is the fall of about a third in {numref}`fig-theory-broken`.
 
 # %% tags=["remove-cell"]
 for n in (500, 8000):  # these draws have F(s) = 0.1 + s**3, so q = 0

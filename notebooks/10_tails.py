@@ -61,7 +61,7 @@ plt.show()
 #
 # For a known truth we return to [the constant-persistence setting](03_model.ipynb), a linear GARCH with $a_1 = 0.1$ and $b_1 = 0.8$. The paper drives it with normal shocks, or with [Tukey-lambda](../book/glossary.md#tukey-lambda-distribution) shocks with $\lambda = -0.2$, whose own tail index is 5.
 #
-# Since $|y_t| = \sigma_t |\varepsilon_t|$, the scale follows $\sigma_{t+1} = a_0 + (b_1 + a_1 |\varepsilon_t|) \, \sigma_t$. When it is large, $a_0$ hardly matters, and each day multiplies it by the random factor in brackets. So each day multiplies the mean of $\sigma_t^m$ by $E(b_1 + a_1 |\varepsilon|)^m$. If that number is below one, the $m$th moment settles down. If it is above one, the moment grows without limit. The tail index is the order at the border:
+# Since $|y_t| = \sigma_t |\varepsilon_t|$, the scale follows $\sigma_{t+1} = a_0 + (b_1 + a_1 |\varepsilon_t|) \, \sigma_t$. When it is large, $a_0$ hardly matters, and each day multiplies it by the random factor in brackets. So each day multiplies the mean of $\sigma_t^m$ by $E(b_1 + a_1 |\varepsilon|)^m$. If that number is below one, the moment of order $m$ settles down. If it is above one, the moment grows without limit. The tail index is the order at the border:
 #
 # $$
 # E\big(b_1 + a_1 |\varepsilon|\big)^\kappa = 1.
@@ -189,7 +189,7 @@ plt.show()
 # %% [markdown]
 # [Trapani (2016)](../book/bibliography.md#trapani2016) turns this into a test of the null hypothesis that the moment of order $m$ is *infinite*. Our version has three steps.
 #
-# **Step 1: free the moment of its units.** Let $A_m$ be the sample's $m$th moment as a multiple of that of a standard normal $Z$. Take also a lower moment, of order $l = \min(2, m / 2)$. Raised to the power $m / l$, it has the same units as $A_m$, so their ratio $\mu$ has none:
+# **Step 1: free the moment of its units.** Let $A_m$ be the sample's moment of order $m$, as a multiple of that of a standard normal $Z$. Take also a lower moment, of order $l = \min(2, m / 2)$. Raised to the power $m / l$, it has the same units as $A_m$, so their ratio $\mu$ has none:
 #
 # $$
 # A_m = \frac{\frac1n \sum_t |y_t|^m}{E|Z|^m}, \qquad \mu = \frac{A_m}{A_l^{m / l}}.
@@ -314,11 +314,13 @@ for tail in ("lower", "upper"):
     assert 2.5 < index < 3.5 and index == qgarch.hill_index(sp500, 74, tail)
 second, third, fourth = (qgarch.moment_test(sp500, m, m).pvalue for m in (2, 3, 4))
 assert max(second, third) < 0.01 and fourth > 0.05
+other_seeds = [qgarch.moment_test(sp500, 4, seed).pvalue for seed in range(200)]
+assert round(1 / np.mean(np.less(other_seeds, 0.05))) == 6
 
 # %% [markdown]
-# The two tails are about equally heavy, although [CQR found](08_composite_qr.ipynb#the-sp-500) a much heavier tail for losses than for gains. The two need not agree. CQR measured the tails of the shocks, and over fewer years. Hill's estimator measures those of the returns, calm days and wild ones together.
+# The two tails are about equally heavy, although [CQR found](08_composite_qr.ipynb#the-sp-500) a much heavier tail for losses than for gains. The findings need not agree. CQR measured the tails of the shocks, and over fewer years. Hill's estimator measures those of the returns, calm days and wild ones together.
 #
-# Both tools point to a variance, and neither finds a fourth moment. The third is the awkward one. Trapani's test finds it, but Hill's estimator puts it on the border, which is just where that test cannot be trusted. We cannot tell whether returns have a third moment, and that is the reason to use self-weights, which do not need one.
+# Both tools point to a variance, and neither finds a fourth moment, although Trapani's test would with about one seed in six. The third moment is the awkward one. Trapani's test finds it, but Hill's estimator puts it on the border, which is just where that test cannot be trusted. We cannot tell whether returns have a third moment, and that is the reason to use self-weights, which do not need one.
 #
 # ## Is the fitted model stationary?
 #
@@ -453,7 +455,7 @@ assert round(stats.norm(scale=3.5 / stats.norm.isf(0.01)).isf(0.001), 1) == 4.6
 #
 # Call the logarithms $v_i$. Each has density $\kappa e^{-\kappa v_i}$, so the log-likelihood is $k \log \kappa - \kappa \sum v_i$. Its slope, $k / \kappa - \sum v_i$, is zero at $\hat\kappa = 1 / \bar v$.
 #
-# An exponential's standard deviation equals its mean, so $\bar v$ has a relative error of $1 / \sqrt k$. A small relative error keeps its size when we invert, so that of $\hat\kappa$ is the same. We need $1.96 \times 3 / \sqrt k = 0.25$, or $k = 553$. That takes about 28,000 days, which is over a century.
+# An exponential's standard deviation equals its mean, so $\bar v$ has a relative error of $1 / \sqrt k$. If a number is 1% too large, its inverse is about 1% too small, so $\hat\kappa$ has that relative error too. We need $1.96 \times 3 / \sqrt k = 0.25$, or $k = 553$. That takes about 28,000 days, which is over a century.
 
 # %% tags=["remove-cell"]
 estimates = np.array([hill(pareto(2000, seed), 553) for seed in range(1000)])

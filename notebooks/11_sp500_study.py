@@ -306,12 +306,9 @@ assert (loss.loc["qr", COMMON] > loss.loc["fhs", COMMON]).all()
 #
 # ## Summary
 #
-# - Our counts for QR and CQR are close to the published ones.
-# - CQR has the best counts at extreme levels, as the paper says. QR does not have the best at common levels.
+# - Our counts for QR and CQR are close to the published ones. CQR's are the best at extreme levels, as the paper says, but QR's are not the best at common levels.
 # - The upper tail differs from a GARCH, but we find little evidence that persistence varies within it.
-# - By check loss, GJR beats the paper's models at all but the most extreme levels.
-#
-# [The next chapter](12_replication.ipynb) gives a verdict on the whole paper, and then asks what its models are missing.
+# - By check loss, GJR beats the paper's models at all but the most extreme levels. [The next chapter](12_replication.ipynb) gives a verdict on the whole paper, and then asks what its models are missing.
 #
 # ## Exercises
 #
@@ -328,10 +325,8 @@ assert (loss.loc["qr", COMMON] > loss.loc["fhs", COMMON]).all()
 test_days = y_long[1500:]
 constant = pd.Series(test_days.quantile(0.01), test_days.index, name=0.01)
 stored = studies.load("sp500-long")["backtests"]
-rows = {
-    "constant": qgarch.backtest(y_long, constant).loc[0.01],
-    "QR": stored.loc[("paper", "qr", 0.01)],
-}
+rows = {"constant": qgarch.backtest(y_long, constant).loc[0.01]}
+rows["QR"] = stored.loc[("paper", "qr", 0.01)]
 for name, row in rows.items():
     print(f"{name}: {row['hits']:.0f} hits, loss {row['check_loss']:.3f}")
 
@@ -358,7 +353,7 @@ assert 1.4 < rows["constant"]["check_loss"] / rows["QR"]["check_loss"] < 1.6
 year = stored.xs(("2022", 0.01), level=["period", "tau"])
 year = year.drop(["qr-leverage", "cqr-leverage"])  # a later chapter's
 ranked = year.sort_values("check_loss").index
-print("best:", *ranked[:2], "\nworst:", ranked[-1])
+print("best to worst:", *ranked)
 print(f"most hits: {year['hits'].max()} in {year['days'].max()} days")
 
 # %% tags=["remove-cell"]
@@ -366,7 +361,7 @@ assert set(ranked[:2]) == {"qr", "qr-local"} and ranked[-1] == "gjr-skewt"
 assert year["hits"].max() == 3
 
 # %% [markdown]
-# No: the two versions of QR come first, and GJR comes last. With three hits at most, one year cannot overturn the sixteen before it. But a lead in the long run is no promise for any one year.
+# No: QR comes first, and GJR last. With three hits at most, one year cannot overturn the sixteen before it. But a lead in the long run is no promise for any one year.
 #
 # :::{solution-end}
 # :::

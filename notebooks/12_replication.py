@@ -3,9 +3,9 @@
 #
 # Before you trust a method, it is fair to ask whether anyone but its authors has made it work. The paper has 22 tables and figures, which we call its **exhibits**. We computed every one again, with code written independently of the authors'.
 #
-# The paper's main findings about its estimators stand. They converge as its theory says, self-weights help when tails are heavy, and with heavy tails composite QR beats plain QR at extreme levels. But many of its numbers differ from ours by more than chance allows, and some of its conclusions do not hold.
+# The paper's main findings about its estimators stand. They converge as its theory says. When tails are heavy, self-weights help, and composite QR does better than plain QR at extreme levels. But many of its numbers differ from ours by more than chance allows, and some of its conclusions do not hold.
 #
-# [The last chapter](11_sp500_study.ipynb) went through the exhibits on the S&P 500. The others are simulations, and [the appendix](22_simulation_qr.ipynb) has their details. This chapter gives a verdict on each, and ends with the question that the rest of the book takes up: why do the paper's models lose to GJR?
+# [The previous chapter](11_sp500_study.ipynb) went through the exhibits on the S&P 500. The others are simulations, and [the appendix](22_simulation_qr.ipynb) has their details. This chapter gives a verdict on each, and ends with the question that the rest of the book takes up: why do the paper's models lose to GJR?
 #
 # Plain numbers such as "Table 2" are always the paper's. Ours begin with their chapter's number.
 #
@@ -163,7 +163,7 @@ cards
 #
 # Still, we chose the rule when we already knew our results, and two thirds is a matter of taste. {numref}`tab-verdict-rules` shows that other rules move several verdicts. Give little weight to the tally, and more to the counts behind it.
 
-# %% tags=["hide-input"] mystnb={"table": {"caption": "How many exhibits get each verdict, under our rule and three others. The last leaves out every claim that fails in the paper's own table.", "name": "tab-verdict-rules"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "How many exhibits get each verdict, under our rule and three others. The last column leaves out every claim that fails in the paper's own table.", "name": "tab-verdict-rules"}}
 judged = shares[shares["aside"] == ""]
 
 
@@ -186,7 +186,7 @@ tallies = {
 }
 tallies = pd.DataFrame(tallies).T.reindex(columns=[*ORDER, "not reproduced"])
 tallies = tallies.fillna(0).astype(int)
-tallies
+tallies.T.rename_axis(None)
 
 # %% tags=["remove-cell"]
 assert (tallies.loc["our rule", ORDER] == sizes).all() and (tallies.sum(axis=1) == 22).all()
@@ -210,9 +210,9 @@ assert (tallies - tallies.iloc[0]).abs().sum(axis=1).max() >= 6
 #
 # ## What is missing?
 #
-# The estimators do what the paper says. Yet by check loss, [its models lose to GJR](11_sp500_study.ipynb#ranking-by-check-loss), which has only one scale for all levels. A memory for each quantile is evidently not all that a forecast needs.
+# The paper's estimators work. Yet by check loss, [its models lose to GJR](11_sp500_study.ipynb#ranking-by-check-loss), which has only one scale for all levels. A memory for each quantile is evidently not all that a forecast needs.
 #
-# To look for what else it needs, we use the device of [the chapter on the standard methods](02_standard_methods.ipynb). A right forecast is hit equally often on any group of days that we could pick out beforehand. We forecast the last 4000 days of the long sample by CQR, and group them by whether the index fell or rose in the week before.
+# To look for what else it needs, we hunt for faults as we did in [the standard methods](02_standard_methods.ipynb). A right forecast is hit equally often on any group of days that we could pick out beforehand. We forecast the last 4000 days of the long sample by CQR, and group them by whether the index fell or rose in the week before.
 
 # %% mystnb={"table": {"caption": "The hit rates of CQR's forecasts of the S&P 500, in percent, by the direction of the week before.", "name": "tab-missing"}}
 import qgarch
@@ -225,7 +225,7 @@ hits = q.gt(y[q.index], axis=0)
 fell = y.rolling(5).sum().shift(1) < 0
 week = fell.map({True: "after a fall", False: "after a rise"})
 rates = 100 * hits.groupby(week).mean()
-rates.rename(columns="{:.1%} quantile".format).rename_axis(None).round(1)
+studies.in_words(rates).rename_axis(None).round(1)
 
 # %% tags=["remove-cell"]
 assert (rates.iloc[0] / rates.iloc[1]).round().tolist() == [3, 2, 2]
@@ -234,7 +234,7 @@ assert rates[0.01].round(1).tolist() == [2.0, 0.8]
 # %% [markdown]
 # In {numref}`tab-missing`, hits are two to three times as frequent after a fall as after a rise. It is the fault that we found in GARCH, and that GJR was made to mend. The paper's model sees only the *size* of each return, so no choice of its coefficients can tell a fall from a rise.
 #
-# That is the first of three things that we add in the next part of the book.
+# The next part of the book goes beyond the paper, and adds three things that it lacks.
 #
 # - **The sign of the return.** [The next chapter](13_richer_dynamics.ipynb) lets falls count for more, and measures how much of the gap to GJR that closes.
 # - **The size of the losses beyond the quantile,** of which a quantile says nothing. That is [expected shortfall](14_expected_shortfall.ipynb).

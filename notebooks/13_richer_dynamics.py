@@ -1,7 +1,7 @@
 # %% [markdown]
 # # Leverage and higher orders
 #
-# [The last chapter](12_replication.ipynb#what-is-missing) left us with a clue to why the paper's models lose to GJR: CQR's forecasts are hit two to three times as often after a week in which the index fell as after one in which it rose. The model treats a fall of 2% exactly like a rise of 2%, and in stock markets falls are followed by wilder days than rises are. This is the [leverage effect](../book/glossary.md#leverage-effect), which [GJR](02_standard_methods.ipynb#gjr-let-falls-count-for-more) added to GARCH.
+# [The previous chapter](12_replication.ipynb#what-is-missing) left us with a clue to why the paper's models lose to GJR: CQR's forecasts are hit two to three times as often after a week in which the index fell as after one in which it rose. The model treats a fall of 2% exactly like a rise of 2%, and in stock markets falls are followed by wilder days than rises are. This is the [leverage effect](../book/glossary.md#leverage-effect), which [GJR](02_standard_methods.ipynb#gjr-let-falls-count-for-more) added to GARCH.
 #
 # There is a second suspect. The model makes the effect of a return fade at one steady rate, and a market might need more lags than that. We try both remedies here. Neither needs a new estimator: we minimise the same loss, over more coefficients.
 #
@@ -70,7 +70,7 @@ uneven = qgarch.Process(times(0.1), times(0.08), 0.75, alpha_neg=times(0.32))
 y, tau = uneven.simulate(2000, seed=1), 0.05
 
 # %% [markdown]
-# The fit goes [as before](05_quantile_regression.ipynb). With $\beta_1$ held fixed, {eq}`eq-leverage` is a linear quantile regression, now on three columns, and we search over $\beta_1$.
+# The fit goes [as before](05_quantile_regression.ipynb). With $\beta_1$ held fixed, {eq}`eq-leverage` is a linear quantile regression, now on three columns, which [the qr module's](../qgarch/qr.py) `best_linear_fit` solves exactly. Then we search over $\beta_1$.
 
 # %%
 w = np.asarray(qgarch.self_weights(y))
@@ -340,7 +340,7 @@ assert starred.loc["cqr-leverage"].tolist() == [True, False, False, True, True, 
 assert (above.iloc[[1, 3], :3] > 0).all(axis=None) and (above.iloc[[1, 3], 3:] < 0).all(axis=None)
 
 # %% [markdown]
-# In the lower tail, leverage closes more than half of CQR's gap to GJR, and what remains is significant only at 1%. In the upper tail both estimators move ahead of GJR. So the sign of the return was much of what the paper's models lacked. But in the lower tail, where value at risk lives, they still do not win. That will take [information from outside the series of returns](16_range_and_pooling.ipynb).
+# In the lower tail, leverage closes more than half of CQR's gap to GJR, and what remains is significant only at 1%. In the upper tail both estimators move ahead of GJR. So the sign of the return was much of what the paper's models lacked. But in the lower tail, where value at risk lives, they still do not win. [A later chapter](16_range_and_pooling.ipynb) gets there, with information from outside the series of returns.
 #
 # ## Summary
 #
@@ -381,30 +381,6 @@ assert [name for name, pvalue in pvalues.items() if pvalue > 0.05] == ["wti"]
 
 # %% [markdown]
 # It is clear in the bank's shares. In oil the test does not reject symmetry at the 5% level.
-#
-# :::{solution-end}
-# :::
-#
-# :::{exercise}
-# :label: ex-leverage-upper
-# Fit the leverage model to the S&P 500 at $\tau = 0.95$. Is a large gain more likely after a rise or after a fall?
-# :::
-#
-# :::{solution-start} ex-leverage-upper
-# :class: dropdown
-# :::
-
-# %%
-upper = qgarch.fit_qr(sp500, 0.95, leverage=True)
-impact = upper.news_impact([-3, 0, 3])
-for today, quantile in impact.items():
-    print(f"after {today:+.0f}%, the 95% quantile is {quantile:.2f}%")
-
-# %% tags=["remove-cell"]
-assert impact[-3] > impact[0] + 0.5 and np.isclose(impact[3], impact[0], atol=1e-3)
-
-# %% [markdown]
-# After a fall. A fall pushes both tails outwards, so it foretells a wild day and not only a bad one.
 #
 # :::{solution-end}
 # :::

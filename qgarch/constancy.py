@@ -107,6 +107,9 @@ def judge_by_blocks(S: float, draws: Array, significance: float) -> tuple[float,
 #
 # which has the covariance of the estimation error, with no need to estimate the density. In a large
 # sample any spread $s$ up to 1 will do. In a small one it matters, and we chose 0.7 by simulation.
+#
+# Under the hypothesis, $S_n$ is like one more of the $B$ draws, so we count it among them. If $k$
+# of the draws reach $S_n$, the p-value is $(1 + k) / (1 + B)$.
 
 # %%
 SPREAD = 0.7
@@ -137,12 +140,6 @@ def bootstrap_errors(
     return with_random_weights(draw, fits[0].sample.n, count, seed, n_jobs)
 
 
-# %% [markdown]
-# Under the hypothesis, $S_n$ is like one more of the $B$ draws. So we count it among them:
-# the p-value is $(1 + k) / (1 + B)$, where $k$ of the draws reach $S_n$.
-
-
-# %%
 def judge_by_rank(S: float, draws: Array, significance: float) -> tuple[float, float]:
     """The p-value, and the draw that S must pass for p to be at most `significance`."""
     places = int(significance * (len(draws) + 1) + 1e-9)
@@ -153,8 +150,7 @@ def judge_by_rank(S: float, draws: Array, significance: float) -> tuple[float, f
 # %% [markdown]
 # ## Putting it together
 #
-# `constancy_test` checks its arguments, takes one of the two routes, and wraps the answer in the
-# result that you meet.
+# `constancy_test` checks its arguments, takes one of the two routes, and labels the answer.
 
 
 # %% tags=["hide-input"]

@@ -117,10 +117,10 @@ def plain_fit(y: Array, inputs: Array, w: Array, levels: Array, start: Array) ->
 #
 # ### Step 1: each day's tilt
 #
-# In $q_{t,k} = Q_k \sigma_t$, the first three parameters move only the scale, and $\lambda$ only
-# the shape. A day's loss at level $k$ falls at the rate $w_t \psi_{t,k}$ as that quantile rises,
-# where $\psi_{t,k} = \tau_k - 1\{y_t < q_{t,k}\}$. So the quantile's gradient and the day's tilt,
-# which is the paper's $X_t$, are
+# The quantile at level $\tau_k$ is $q_{t,k} = Q_k \sigma_t$. The first three parameters move only
+# the scale, and $\lambda$ only the shape, which gives the gradient $\dot q_{t,k}$. As that quantile
+# rises, the day's loss falls at the rate $w_t \psi_{t,k}$, where $\psi = \tau_k - 1\{y < q\}$.
+# Adding up the levels gives the day's tilt $G_t$, the paper's $X_t$, with one entry a parameter:
 #
 # $$
 # \begin{gathered}
@@ -142,8 +142,10 @@ def w_psi(fit: CQREstimate, k: int) -> Array:
 
 
 def tilts(fit: CQREstimate) -> Array:
-    by_level = (w_psi(fit, k)[:, None] * q_dot(fit, shape) for k, shape in enumerate(fit.shapes))
-    return cast(Array, sum(by_level))
+    G = np.zeros((fit.sample.n, len(fit.scale.flat) + 1))
+    for k, shape in enumerate(fit.shapes):
+        G += w_psi(fit, k)[:, None] * q_dot(fit, shape)
+    return G
 
 
 # %% [markdown]
@@ -154,7 +156,7 @@ def tilts(fit: CQREstimate) -> Array:
 #
 # First, raising a quantile by $\delta$ makes a hit more likely by $f \delta$, where $f$ is the
 # density, and so lowers the mean of $\psi$ by as much. That gives QR's bread, summed over the
-# levels. The density is [again](qr.py) probability over distance, here read off the fitted curve:
+# levels. The density comes from the fitted shape, at [QR's step](qr.py) $\ell_k$ on either side:
 #
 # $$
 # \begin{gathered}
@@ -172,7 +174,7 @@ def tilts(fit: CQREstimate) -> Array:
 # \end{pmatrix}.
 # $$
 #
-# (The paper's $H$ is in $a_0$. It has one more term, which is noise and vanishes in the limit.)
+# (Using $a_0$ for $c$, as the paper does, adds a term of noise that vanishes in the limit.)
 
 
 # %%
@@ -180,7 +182,7 @@ def density_term(fit: CQREstimate) -> Array:
     sample, taus = fit.sample, fit.levels
     steps = np.array([half_width(fit.bandwidth, tau, sample.n) for tau in taus])
     spans = tukey(taus + steps, fit.lam) - tukey(taus - steps, fit.lam)
-    sigma = np.where(fit.sigma > 1e-6 * sample.unit, fit.sigma, np.inf)  # skip days with no scale
+    sigma = np.where(fit.sigma > 1e-6 * sample.unit, fit.sigma, np.inf)  # skip a zero
     by_level = []
     for shape, step, span in zip(fit.shapes, steps, spans, strict=True):
         f, slopes = 2 * step / (span * sigma), q_dot(fit, shape)
@@ -189,9 +191,10 @@ def density_term(fit: CQREstimate) -> Array:
 
 
 def bend_term(fit: CQREstimate) -> Array:
-    # Sum over the levels first: each day's w psi Q, and the same with Q's two derivatives.
-    by_level = (np.outer(shape, w_psi(fit, k)) for k, shape in enumerate(fit.shapes))
-    with_Q, with_dot, with_ddot = cast(Array, sum(by_level))
+    sums = np.zeros((3, fit.sample.n))  # each day's sums over the levels
+    for k, shape in enumerate(fit.shapes):
+        sums += np.outer(shape, w_psi(fit, k))
+    with_Q, with_dot, with_ddot = sums
     corner = summed_hessian(fit.sample.inputs, fit.scale, with_Q)
     edge = (with_dot @ fit.sigma_dot)[:, None]
     return np.block([[corner, edge], [edge.T, with_ddot @ fit.sigma]]) / fit.sample.n
@@ -208,7 +211,8 @@ def bend_term(fit: CQREstimate) -> Array:
 # \Omega_0 = \frac1n \sum_{t,k} w_t^2 \, \dot q_{t,k} \Big(\sum_l C_{kl} \, \dot q_{t,l}\Big)^\top.
 # $$
 #
-# The bracket is `q_dot` of the summed shapes. With $D$ as bread, this is `covariance="simple"`.
+# The gradient is linear in the shape, so the bracket is the gradient at the shapes' weighted sum.
+# With $D$ as the bread, this is `covariance="simple"`.
 
 
 # %%
@@ -271,8 +275,9 @@ def long_run_variance(G: Array, B: float) -> Array:
 def robust_sandwich(fit: CQREstimate) -> Sandwich:
     G, sample = tilts(fit), fit.sample
     units = [sample.unit, *sample.problem.alpha_units, *np.ones(sample.model.p + 1)]
-    B = fit.multiplier * andrews_reach(G @ np.linalg.inv(garch_jacobian(fit.scale)) * units)
-    return Sandwich(density_term(fit) - bend_term(fit), long_run_variance(G, B))
+    B = andrews_reach(G @ np.linalg.inv(garch_jacobian(fit.scale)) * units)
+    filling = long_run_variance(G, fit.multiplier * B)
+    return Sandwich(density_term(fit) - bend_term(fit), filling)
 
 
 # %% [markdown]
@@ -293,7 +298,7 @@ def garch_jacobian(scale: Coefficients) -> Array:
 
 
 def quantile_jacobian(scale: Coefficients, lam: float, tau: float) -> Array:
-    multiplied = np.arange(len(scale.flat)) <= len(scale.alpha)  # c and the a's, not the b's
+    multiplied = np.arange(len(scale.flat)) <= len(scale.alpha)  # c and the a's
     in_scale = np.diag(np.where(multiplied, tukey(tau, lam), 1))
     in_lambda = multiplied * scale.flat * tukey(tau, lam, 1)
     return np.column_stack([in_scale, in_lambda])
@@ -302,9 +307,8 @@ def quantile_jacobian(scale: Coefficients, lam: float, tau: float) -> Array:
 # %% [markdown]
 # ## Putting it together
 #
-# `estimate` is the one route from a window of returns to CQR's estimates, with a separate range
-# for each target level. A range of no width is QR. `fit_cqr` adds labels and warnings, and wraps
-# the estimate in the result that you meet.
+# `estimate` is the one route from a window of returns to CQR's estimates, with a range for each
+# target level. A range of no width is QR. `fit_cqr` adds labels and warnings.
 
 # %% tags=["hide-input"]
 NARROW_RANGE = Doubt(
