@@ -111,9 +111,10 @@ def plain_fit(y: Array, inputs: Array, w: Array, levels: Array, start: Array) ->
 # variance. The bread $\Omega_1$ is the bowl's curvature, which limits how far the bottom moves.
 #
 # Until step 5 we replace $a_0$ by the intercept $c = a_0 / (1 - b_1)$. The scale then looks just
-# like [the model's quantile](model.py), and that page gives its gradient $\dot\sigma_t$ in
-# $(c, a_1, b_1)$. A dot on $Q$ is a derivative in $\lambda$. A `CQREstimate` holds `sigma` and
-# `sigma_dot` for each day, and its `shapes` have a row $(Q, \dot Q, \ddot Q)$ for each level.
+# like [the model's quantile](model.py), whose page gives $\dot\sigma_t$ and $\ddot\sigma_t$, its
+# derivatives in $(c, a_1, b_1)$. [`tukey`](_numerics/elementary.py) gives $Q$ and its derivatives
+# in $\lambda$. A `CQREstimate` holds `sigma` and `sigma_dot` for each day, and its `shapes` have a
+# row $(Q, \dot Q, \ddot Q)$ for each level.
 #
 # ### Step 1: each day's tilt
 #
@@ -284,9 +285,9 @@ def robust_sandwich(fit: CQREstimate) -> Sandwich:
 # ### Step 5: the coefficients that we report
 #
 # We have the covariance $\Sigma$ of $(c, a_1, b_1, \lambda)$. By the delta method, a function of
-# them has the covariance $J \Sigma J^\top$, where $J$ is its matrix of derivatives. We report two.
-# In $\varphi$, only $a_0 = c \, (1 - b_1)$ is new. The quantile GARCH coefficients at level $\tau$
-# are $(c \, Q_\tau, a_1 Q_\tau, b_1)$, which is the map $g_\tau$ under the paper's (4.4).
+# them has the covariance $J \Sigma J^\top$, where $J$ is its matrix of derivatives. We need two
+# such functions. One gives $\varphi$, in which only $a_0 = c \, (1 - b_1)$ is new. The other is the
+# paper's $g_\tau$, which gives the quantile GARCH coefficients $(c \, Q_\tau, a_1 Q_\tau, b_1)$.
 
 
 # %%
