@@ -122,7 +122,7 @@ def test_every_form_of_import_is_seen(line, expected):
     [
         ("from ..qr import _checked", {"_checked"}),
         ("fit._estimated[2]", {"_estimated"}),
-        ("from . import _saving", set()),
+        ("from . import _arguments", set()),
         ("class A:\n    _mine: int\nA()._mine", set()),
     ],
 )
