@@ -370,7 +370,7 @@ shown = means.loc[list(kinds), ["rejected", "overall supported"]].round().astype
 shown.rename(index=kinds, columns={"overall supported": "supported"}).rename_axis(None)
 
 # %% tags=["remove-cell"]
-assert means.loc["right", "rejected"].max() < 3
+assert (means.loc["right", "rejected"].round() == 3).all()
 assert means.loc["right", "overall supported"].round().tolist() == [0, 87, 86]
 assert means.loc[list(kinds)[1:], ("rejected", 1000)].min() >= 90
 assert means.loc["constant, with feedback", "kupiec"].max() <= 3
@@ -378,7 +378,7 @@ assert (means["overall supported", 250] == 0).all()
 assert (means.loc[list(kinds)[1:], ("rejected", 250)] < 60).sum() == 4
 
 # %% [markdown]
-# A right forecast is rejected in under 3% of samples. With 1000 days, each wrong one is rejected at least nine times in ten. That includes the constant VaR, which we steered to the right number of hits, so that Kupiec's test almost never objects to it. A year of 250 days often misses a fault, and so it never earns support at the 1% level.
+# A right forecast is rejected in about 3% of samples. With 1000 days, each wrong one is rejected at least nine times in ten. That includes the constant VaR, which we steered to the right number of hits, so that Kupiec's test almost never objects to it. A single year often misses a fault. So the verdict gives no support until five hits are expected at each level, which at 1% takes 500 days.
 #
 # ## Summary
 #

@@ -10,8 +10,6 @@
 # :::
 
 # %%
-from importlib.resources import files
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -84,10 +82,10 @@ ax.legend(loc="lower left")
 plt.show()
 
 # %% tags=["remove-cell"]
-assert (edges[-1] < root[-1]).all()
+assert (edges[-1] < root[-1]).all() and a1 < 0.005
 
 # %% [markdown]
-# The VaR is large because our data end in the wild December of 2018. The fan in {numref}`fig-ten-paths` is lopsided, since only a fall raises the scale much. The paper's QR cannot take this route: one quantile is not enough to draw a return from.
+# The VaR is large because our data end in the wild December of 2018. The fan in {numref}`fig-ten-paths` reaches further down than up. In this fit only a fall raises the scale, so losses can build on each other and gains cannot. The paper's QR cannot take this route: one quantile is not enough to draw a return from.
 #
 # ## The square root of time
 #
@@ -124,9 +122,11 @@ assert (np.diff(ratios[True]) < 0).all() and ratios[True][0] > 4
 # \text{VaR}_{\tau, h} = \sqrt h \cdot s_h \cdot k_{\tau, h}.
 # $$ (eq-ten-direct)
 #
-# The scale $s_h$ is a weighted sum of the same averages as before, and $k_{\tau, h}$ is again a quantile of the losses over their scales. Both are fitted afresh to the $h$-day losses of many markets. If they came out the same at every horizon, {eq}`eq-ten-direct` would be the square-root rule. {numref}`tab-ten-weights` shows what changes.
+# The scale $s_h$ is a weighted sum of the same averages as before, and the multiple $k_{\tau, h}$ is a high quantile of the losses over their scales. Both are fitted afresh to the $h$-day losses of many markets. If they came out the same at every horizon, {eq}`eq-ten-direct` would be the square-root rule. {numref}`tab-ten-weights` shows what changes.
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "The pooled method at three horizons, for the lower tail and with the range. The first three columns are the weights of its averages, summed by how far back they look.", "name": "tab-ten-weights"}}
+from importlib.resources import files
+
 shipped = pd.read_csv(files("qgarch") / "pooled.csv", index_col=[0, 1, 2])
 rows = shipped.loc[True, -1]
 memories = {"last few days": " 0.6", "last month": " 0.94", "last few years": " 0.999"}
@@ -140,7 +140,7 @@ assert 1.8 < weights.iloc[1, 2] / weights.iloc[0, 2] < 2.5
 assert np.ptp(weights["multiple at 1%"]) < 0.2
 
 # %% [markdown]
-# The multiple hardly moves, but the memory does. The last few days say much about tomorrow, less about the next ten days, and almost nothing about the next hundred. At ten days the slow average has twice the weight. So a calm market's VaR grows faster than the square root of time, and a wild market's more slowly. We check that on forecasts for every day from 2003 on.
+# The multiple hardly moves, but the memory does. The last few days say much about tomorrow, less about the next ten days, and almost nothing about the next hundred. At ten days the slow average has twice the weight. So a calm market's VaR grows faster than the square root of time, and a wild market's more slowly. The next cell shows it, by the ratio of the two VaRs on every day from 2003 on.
 
 # %%
 plan = dict(taus=taus, window=1000, expanding=True, refit_every=250)
@@ -208,7 +208,7 @@ assert round(means.loc["right", ("overall in doubt", 250)]) == 25
 assert 45 < means.loc[kinds[2], ("overall in doubt", 250)] < 55
 
 # %% [markdown]
-# If the overlap is ignored, right forecasts are usually rejected. With the allowance, under 2% are. The price is power. Twelve years usually reject a VaR that is a quarter too small, but one that is a third too large escapes half the time. Four years hold only 100 separate periods, and so about one separate hit at 1%. They seldom reject either fault, and never earn support.
+# If the overlap is ignored, right forecasts are usually rejected. With the allowance, under 2% are. The price is power. Twelve years usually reject a VaR that is a quarter too small, but one that is a third too large escapes rejection half the time. Four years hold only 100 separate periods, and so about one separate hit at 1%. They seldom reject either fault, and never earn support.
 #
 # A short sample can still warn. The verdict is "in doubt" whenever there are at least five hits and twice as many as expected. Within a year it doubts half the forecasts that are too small, but also a quarter of the right ones.
 #

@@ -177,7 +177,7 @@ def rows_per_toss(hits: Array, overlap: int) -> float:
 #
 # With few hits, one that falls on a day with an extreme regressor makes DQ reject a right forecast.
 # So [the verdict](verdicts.py) takes one signal at a time, and replaces it by its ranks $r_t$,
-# which have no extremes. The part of DQ that they explain is the square of
+# which have no extremes. The part of DQ that they explain is about the square of
 #
 # $$
 # z = \sqrt{n / c} \; \operatorname{corr}(H_t, r_t) \sim N(0, 1).
@@ -194,7 +194,7 @@ def rank_score(values: Array, signal: Array, c: float = 1) -> float:
 
 
 # %% [markdown]
-# It tries three signals that are known the evening before. The hits *cluster* if they follow a
+# The verdict tries three signals, known the day before. The hits *cluster* if they follow a
 # fading mean of earlier hits. The forecast *misses the risk* if they come when it is small beside
 # the recent returns. And they may come when the forecast itself is unusually low, or high.
 

@@ -27,8 +27,6 @@ from .shortfall import judge_shortfall, residual_test
 
 __all__ = ["verdict"]
 
-Tests = dict[str, tuple[float, str]]  # by column: a p-value, and the fault if it is small
-
 # %%
 FAULTS = {
     "too many hits": "Losses passed the VaR more often than it promises. Allow for "
@@ -54,6 +52,7 @@ FAULTS = {
     "too few days to judge": "A wrong VaR could well have passed. Backtest more days, "
     "or judge the method at a less extreme level.",
 }
+Tests = dict[str, tuple[float, str]]  # by column: a p-value, and its fault if small
 
 # %% [markdown]
 # ## The size of the shortfall
@@ -81,10 +80,10 @@ def es_test(y: Array, q: Array, es: Array, days: Array, c: float, k: int) -> Tes
 # ## One level
 #
 # Five tests at three levels give fifteen chances of a false alarm. So a p-value below 0.05 only
-# puts a level **in doubt**. It is **rejected** below 0.05 / 15, by Bonferroni's rule, which holds
-# the size of all the tests together to 5%. Five or more hits that are twice those expected raise a
-# doubt even if no test fails, as they turn the Basel light yellow. A level with no fault is
-# **supported** if five separate hits were expected, and otherwise has **too little data**.
+# puts a level **in doubt**. It is **rejected** if the least is below 0.05 / 15, by Bonferroni's
+# rule, which holds the size of all the tests together to 5%. Twice the expected hits, if they are
+# five or more, raise a doubt even when no test fails. A level with no fault is **supported** if
+# five separate hits were expected, which we call `enough`. Otherwise it has **too little data**.
 #
 # The test of whether the VaR has seen its own day stands apart. It accuses the data and not the
 # method, so it counts only below 0.0001, and then overrules the rest.
