@@ -125,7 +125,8 @@ def test_deck_has_notes_a_question_and_links_to_the_book(built, deck):
     assert shown.select(".question") and shown.select("a.source")
     for link in shown.select("a.source"):
         path, anchor = link["href"].split("#")
-        target = (built / path).read_text(encoding="utf-8").split(f'id="{anchor}"')[1]
+        target = (built / path).read_text(encoding="utf-8").partition(f'id="{anchor}"')[2]
+        assert target, f"{path} has no {anchor}."
         number = re.search(r'class="(?:eqno|caption-number)">([^<]*)', target)[1]
         assert number.strip() == link.get_text().split(",")[0]
 
