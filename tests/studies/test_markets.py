@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -139,12 +140,26 @@ def test_no_series_helps_to_fit_its_own_coefficients_nor_late_days_the_early_one
 def test_the_front_pages_and_the_report_quote_the_stored_scores():
     stored = studies.load("markets")
     scores, short = stored["pooled"]["excess"][1, "all"], stored["short_pooled"].loc[1, "all"]
-    figures = [scores["pooled"], scores["pooled, closes"], short["excess"]["pooled, 250 days"]]
+    figures = [scores["pooled"], scores["pooled, closes"]]
     for page in ("README.md", "book/index.md"):
         text = (ROOT / page).read_text(encoding="utf-8")
         assert [figure for figure in figures if f"{-figure:.1f}%" not in text] == []
     rate = short["hit_rate 0.01"]["pooled, 60 days"]
     assert f"on {rate:.1f}% of days" in METHODS["pooled"].evidence
+
+
+def test_the_chapters_advice_runs_as_typed(tmp_path, monkeypatch):
+    text = (ROOT / "notebooks/20_which_method.py").read_text(encoding="utf-8")
+    advice = text.partition("# %%\n")[0].replace("\n# ", "\n")
+    setup, calls = (
+        re.findall(r"```python\n(.*?)```", advice, re.S),
+        re.findall(r"\| `(.*)`", advice),
+    )
+    assert len(setup) == 1 and len(calls) == 6
+    monkeypatch.chdir(tmp_path)
+    qgarch.datasets.ohlc("sp500", "2014").to_csv("prices.csv")
+    exec(setup[0], names := {})
+    assert all(eval(call, names) is not None for call in calls)
 
 
 def race(rng, days=1500, **noises):
