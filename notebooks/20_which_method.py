@@ -75,9 +75,10 @@ assert each.loc["IBM", ["pooled", "pooled, closes"]].round().tolist() == [-21, -
 assert each.drop("IBM")[["pooled", "pooled, closes"]].stack().between(-8, 3.5).all()
 assert each.index[each["pooled"] > 0].tolist() == ["XLF"]
 assert (each["pooled, closes"] > 0).sum() == 17
+assert (each["pooled, closes"][kinds["US indices"].split()] > 0).all()
 
 # %% [markdown]
-# With the range, the pooled method wins on every series of {numref}`fig-which-series` but one, a fund of American financial shares. From closes alone it wins on 34 and loses on 17.
+# With the range, the pooled method wins on every series of {numref}`fig-which-series` but one, a fund of American financial shares. From closes alone it wins on 34 and loses on 17, among them all five in the row of US indices.
 #
 # {numref}`tab-which-pooled` adds the other methods. Among them is [the band](../qgarch/band.py), which reads the range too, but fits its scale to each series alone. Markets crash together, so the standard errors treat each date, and not each series, as one observation. They say how a score might change on other days.
 
@@ -121,7 +122,7 @@ assert round(one["lowest"]["pooled"], 2) == 0.36 and round(one["highest"]["poole
 # - **The way of fitting matters little.** The band's inputs, fitted by maximum likelihood in place of quantile regression, come within 0.2 of it.
 # - **[Feedback](16_range_and_pooling.ipynb#feedback) costs 0.1**, and takes the rejected hit rates from 13 series to one.
 #
-# The losses beyond the pooled VaR are 1% to 3% smaller than its [shortfalls](14_expected_shortfall.ipynb) foretold, while those beyond GJR's are 3% to 7% larger. But a mean hides the worst days. The pooled VaR was once about a third of GJR's, and once over five times it. Real data cannot say which was right, so Chapter 16 also [tries the method where the truth is known](16_range_and_pooling.ipynb#never-far-too-small).
+# The losses beyond the pooled VaR are 1% to 3% smaller than its [shortfalls](14_expected_shortfall.ipynb) foretold, while those beyond GJR's are 3% to 7% larger. But a mean hides the worst days. The pooled VaR was once about a third of GJR's, and once over five times it. Real data cannot say which was right, so Chapter 16 also [tries the method where the truth is known](16_range_and_pooling.ipynb#how-wrong-can-it-be).
 #
 # ## With a short history
 #

@@ -18,6 +18,7 @@ import pandas as pd
 
 import qgarch
 from qgarch.qr import best_linear_fit
+from qgarch_book.studies.one_scale import days_of
 
 qgarch.plots.use_style()
 study = qgarch.studies.load("one-scale")
@@ -36,7 +37,7 @@ after = np.arange(1, 31)
 left_over = extra * (1 - rates) * rates ** (after[:, None] - 1)
 rise = {tau: 100 * left_over @ real.loc[tau] / real.loc[tau].sum() for tau in (0.25, 0.01)}
 
-fig, ax = plt.subplots(figsize=(6, 2.6))
+fig, ax = plt.subplots(figsize=(6.4, 2.4))
 for tau, style in zip(rise, ["C2s--", "C4o-"], strict=True):
     ax.semilogy(after, rise[tau], style, markersize=3, label=f"{tau:.0%} VaR")
 ax.set_yticks([1, 3, 10, 30, 100], [1, 3, 10, 30, 100])
@@ -69,29 +70,12 @@ assert (rise[0.01] < rise[0.25])[4:].all() and round(rise[0.25][19] / rise[0.01]
 # \hat w_\tau = \arg\min_{w \ge 0} \sum_t \rho_{1-\tau}(\ell_t - w' u_t).
 # $$ (eq-one-scale-fit)
 #
-# The averages fade at three rates: over a few days (0.6), a month (0.94) and years (0.999). A rate's **share** is the sum of its weights, divided by the sum of all seven. The shares describe a level's memory, and with one scale they are the same at every level. Here they are for the S&P 500, by Chapter 5's linear program.
+# The averages fade at three rates: over a few days (0.6), a month (0.94) and years (0.999). A rate's **share** is the sum of its weights, divided by the sum of all seven. The shares describe a level's memory, and with one scale they are the same at every level. Here they are for the S&P 500. `days_of` lists each day's loss beside Chapter 16's averages, and `best_linear_fit` is Chapter 5's linear program.
 
 # %% mystnb={"table": {"caption": "The shares of the three rates, at three levels, for the S&P 500 from 1999 to 2018.", "name": "tab-one-scale-sp500"}}
 prices = qgarch.datasets.ohlc("sp500")
-y, x = qgarch.log_returns(prices["close"]), qgarch.daily_range(prices)
-
-
-def fading_mean(values, rate):
-    return values.ewm(alpha=1 - rate).mean()
-
-
-level = fading_mean(y.abs(), 0.999)
-inputs = {
-    "size": y.abs(),
-    "fall": 2 * (-y).clip(lower=0),
-    "range": level * x / fading_mean(x, 0.999),
-}
-averages = {"size 0.999": level}
-for name, values in inputs.items():
-    for rate in (0.6, 0.94):
-        averages[f"{name} {rate}"] = fading_mean(values, rate)
-u = pd.DataFrame(averages).shift().loc[y.index[21:]]  # known the evening before
-losses = -y[u.index]
+days = days_of(qgarch.log_returns(prices["close"]), qgarch.daily_range(prices))
+u, losses = days.drop(columns="loss"), days["loss"]
 
 
 def shares(w):
@@ -124,7 +108,7 @@ assert found["25%"]["month"] > 0.99 and found["1%"]["days"].round(1) == 0.8
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The month's share of each level's weights, for 51 series. Each band covers ten refits: to redrawn years for the real series, and to new shuffles for the twins. The GARCH line is the mean of three sets of twins.", "name": "fig-one-scale"}, "image": {"alt": "With the range, the real share falls from 0.54 at the 25% level to 0.20 at 1% and near zero at 0.1%, while the twins' stays near 0.3. With closes alone it falls from 0.80 to 0.47 at 1%, and both kinds of twins are nearly flat."}}
 all_shares = weights.apply(shares, axis=1)
 month = all_shares["month"].unstack("tau")
-fig, axes = plt.subplots(1, 2, sharey=True, figsize=(6.4, 3))
+fig, axes = plt.subplots(1, 2, sharey=True, figsize=(6.4, 2.8))
 for ax, kind in zip(axes, ["range", "closes"], strict=True):
     curves = month.loc[kind]
     for line, band, colour, style, label in [
@@ -188,6 +172,8 @@ assert (scores.loc["series and years", "series"] == 47).all()
 assert round(scores["worst"]["series", "own weights", 0.001]) == 7
 closes = study["scores"]["excess"].sort_index()["series", "own weights", "closes", "real", 0]
 assert round(closes.min(), 1) == -0.3
+twins = study["scores"]["excess"].xs("shuffled twins", level="sample")
+assert abs(twins["series", "scale of the 25% level", "range", 0, 0.01]) < 0.05
 assert round(qgarch.studies.load("persistence")["levels"]["excess"]["lower", True, 0.01], 1) == -1.2
 
 # %% [markdown]
@@ -195,7 +181,7 @@ assert round(qgarch.studies.load("persistence")["levels"]["excess"]["lower", Tru
 #
 # The series left out lived through the same days as those in the fit, so the second column leaves out the later years too. Own weights then gain 0.3% at the 1% level, and lose a little from 2.5% inwards. The exception is the furthest level. At 0.1% they gain 0.6% in one test and 2% in the other, although in the first they also cost the worst series 7%. That far out, one scale may not be enough.
 #
-# Why, then, did Chapter 7 gain 1.2% at the 1% level? Its shared persistence was the median over levels from 1% to 30%, and so suited ordinary days. The last column does likewise, and loses about as much: 1.1%. So *which* scale the levels share does matter. It should be fitted to the tail that you want to forecast.
+# Why, then, did Chapter 7 gain 1.2% at the 1% level? Its shared persistence was the median over levels from 1% to 30%, and so suited ordinary days. The last column does likewise, and loses about as much: 1.1%, where the shuffled twins lose nothing. So *which* scale the levels share does matter. It should be fitted to the tail that you want to forecast.
 #
 # ## Why so little?
 #
@@ -261,32 +247,5 @@ for law, tau in [(stats.pareto(3, loc=-1.5), 1e-7), (stats.t(3), 1e-4)]:
     assert np.isclose((low + high) / 2 / best - 1, 0.02**2, rtol=0.03)
 
 # %% [markdown]
-# :::{solution-end}
-# :::
-#
-# :::{exercise}
-# :label: ex-one-scale-twins
-# Perhaps the last column of {numref}`tab-one-scale-scores` loses only because the 25% level is a noisy place to estimate a scale. What would the twins show if so? Look them up in `study["scores"]`.
-# :::
-#
-# :::{solution-start} ex-one-scale-twins
-# :class: dropdown
-# :::
-#
-# Noise would hurt the twins just as much, although their levels do share one scale.
-
-# %%
-rows = study["scores"].reset_index()
-rows = rows.query("left_out == 'series' and inputs == 'range' and tau == 0.01")
-rows = rows.query("method == 'scale of the 25% level'")
-cost = rows.set_index("sample")["excess"]
-print(cost.round(2).to_dict())
-
-# %% tags=["remove-cell"]
-assert abs(cost["shuffled twins"]) < 0.05 < 1 < cost["real"]
-
-# %% [markdown]
-# The twins lose next to nothing. So the real series lose because their levels remember differently.
-#
 # :::{solution-end}
 # :::
