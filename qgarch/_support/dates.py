@@ -249,6 +249,7 @@ _PERIODS = {
     "quarter": (85, 95),
     "year": (360, 370),
 }
+SLOW = list(_PERIODS)[1:]
 
 
 def period_of(index: pd.Index) -> str:

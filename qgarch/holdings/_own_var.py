@@ -5,6 +5,7 @@ Each is inferred only where the data leave one reading, and the opening sentence
 """
 
 from dataclasses import replace
+from numbers import Real
 
 import pandas as pd
 
@@ -79,7 +80,9 @@ def _unit(
     worths["money"] = {}
     if found.kind == "prices":
         worths["money"]["money a share"] = 100 / found.quoted.shift().reindex(size.index)
-    if held.amount and abs(held.amount) != 1:  # -1 says only that it is short
+    if isinstance(stated.quantity, Real):  # then the position's worth changed with the price
+        worths["money"] = {"money": worths["money"]["money a share"] / abs(float(stated.quantity))}
+    elif held.amount and abs(held.amount) != 1:  # -1 says only that it is short
         worths["money"]["money"] = 100 / abs(held.amount)
 
     in_percent = "%" in str(size.name) or "pct" in str(size.name).lower()
@@ -88,7 +91,8 @@ def _unit(
     readings = dict[str, tuple[str, float | pd.Series]]()  # by their words: the unit, the factor
     if not held.unit or held.unit in units or (held.unit == "money" and not stated.var_unit):
         readings[f"in the unit of {held.y.name!r}"] = held.unit or units[0], 1
-    for own in [held.unit] if held.unit else ["percent", "fraction"]:
+    possible = [unit for unit in ("percent", "fraction") if held.y.min() * PERCENT[unit] > -100]
+    for own in [held.unit] if held.unit else possible:
         for unit in (unit for unit in units if unit != own):
             for words, worth in worths[unit].items():
                 for theirs, base in worths[own].items():
@@ -103,6 +107,11 @@ def _unit(
         fits = list(readings)
     if len(fits) == 1 and (stated.var_unit or held.unit == "money" or "money" not in fits[0]):
         return fits[0], readings[fits[0]][1]
+    if stated.var_unit and held.unit:
+        raise InputError(
+            "The VaR may be for one share or for the whole position. For one share, pass no "
+            "position, or position=-1 if it is short. For the whole, pass the quantity=NUMBER held."
+        )
     if stated.var_unit:
         raise InputError(
             f"The unit of {held.y.name!r} is in doubt beside this VaR. Pass {UNIT_OPTIONS}."
@@ -116,9 +125,11 @@ def _unit(
 
 def _sign(held: Position, column: pd.Series, stated: str | None) -> int:
     """Negative numbers are returns, unless losses are so rare that a VaR may be a gain."""
+    side = -1 if (held.amount or 0) < 0 and not held.signed else 1
+    if stated == "return" and side < 0:  # the price's upper quantile, or the holder's lower one
+        return 1 if column.median() > 0 else -1
     if stated or column.median() >= 0:
         return -1 if stated == "return" else 1
-    side = -1 if (held.amount or 0) < 0 and not held.signed else 1
     if (side * held.y < 0).mean() < 0.1:
         raise InputError(
             f"The column {column.name!r} is negative, and the returns are nearly all gains. It may "

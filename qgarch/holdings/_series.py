@@ -21,6 +21,7 @@ from ._own_var import with_own_var
 from ._position import PERCENT, UNIT_OPTIONS, Position
 from ._stated import Stated
 
+YIELD_HINT = 'If it is a yield or a return, pass kind="yields" or kind="returns".'
 _MOST_ESTIMATED = 0.5  # the share of days whose range may be an estimate
 _UNITS = {
     "percent": "the simple returns, in percent,",
@@ -103,7 +104,7 @@ def _prices(held: Position, found: Reading, stated: Stated) -> None:
     held.unit = "log-percent"
     held.opening.append(f"Read {held.y.name!r} as the price of something {_holder(held)}.")
     if not stated.kind and meaning(str(found.y.name))[0] not in PRICES:
-        held.opening.append('If it is a yield or a return, pass kind="yields" or kind="returns".')
+        held.opening.append(YIELD_HINT)
 
 
 def _returns(held: Position, found: Reading, stated: Stated) -> None:

@@ -10,13 +10,14 @@ from typing import Any
 
 import pandas as pd
 
+from .._support.dates import SLOW
 from ..errors import DataWarning, InputError, warn
 from ..portfolios import combine
 from ..reading._files import Source
 from ..reading._request import Prices, listed, name_of, naming
 from ..reading._several import split
 from ._position import Position, money
-from ._series import series
+from ._series import YIELD_HINT, series
 from ._stated import Stated
 
 _ROUTINE = ("Took percent log", "Used the range", "Used no range: found no")
@@ -38,7 +39,7 @@ def several(prices: Any, sizes: dict[str, float], by_quantity: bool, stated: Sta
         own = replace(stated, quantity=sizes[name] if by_quantity else None)
         if durations is not None:  # only those named are yields
             kind = "yields" if name in durations else None if own.kind == "yields" else own.kind
-            own = replace(own, kind=kind, duration=durations.get(name))
+            own = replace(own, kind=kind, duration=durations.get(name), unit=kind and own.unit)
         with naming(where), warnings.catch_warnings(record=True, action="always") as caught:
             parts[name] = part = series(source, sizes[name], own, name)
             if part.signed:
@@ -54,17 +55,26 @@ def several(prices: Any, sizes: dict[str, float], by_quantity: bool, stated: Sta
         rows = " and ".join(f"a {period} for {name}" for period, name in periods.items())
         raise InputError(f"One row is {rows}. Give all the prices at one frequency.")
 
-    book = combine(
-        {name: part.returns(logs=True) for name, part in parts.items()},
-        {name: part.x for name, part in parts.items()},
-        {name: float(part.amount or 0) for name, part in parts.items()},
-    )
+    if bare := [name for name, part in parts.items() if YIELD_HINT in part.opening]:
+        hint = "If one is a bond's yield, give the option duration under its name."
+        opening.append(f"Read {listed(bare, 8)} as prices. {hint}")
+
+    returns = {name: part.returns(logs=True) for name, part in parts.items()}
+    ranges = {name: part.x for name, part in parts.items()}
+    (period,), days = periods, next(iter(returns.values())).index
+    if period in SLOW and not all(y.index.equals(days) for y in returns.values()):
+        opening.append(f"Matched the rows by calendar {period}, since their dates differ.")
+        returns = {name: _by_period(y, period).sum() for name, y in returns.items()}
+        ranges = {n: x if x is None else _by_period(x, period).max() for n, x in ranges.items()}
+    book = combine(returns, ranges, {name: float(part.amount or 0) for name, part in parts.items()})
     for doubt in book.doubts:
         warn(doubt, DataWarning)
     # One that is all short is forecast as its own price, whose rises are its losses.
     side, unit, days = book.side or 1, "log-percent" if book.side else "percent", book.y.index
     source = "" if isinstance(prices, Mapping | list | tuple) else name_of(prices)
     held = Position(source, side * book.y, "portfolio", unit, side * book.gross, not book.side)
+    if len(parts) == 1:  # it is that series, in its own unit
+        held.y, held.unit = part.y.rename("portfolio"), part.unit
     held.x, held.book, held.notes = book.x, book, notes
     held.faults = [f"{name}: {fault}" for name, part in parts.items() for fault in part.faults]
     held.opening = [
@@ -80,6 +90,11 @@ def several(prices: Any, sizes: dict[str, float], by_quantity: bool, stated: Sta
             held.doubtful = sorted({*held.doubtful, *days[days.searchsorted(doubtful)]})
             held.doubt = f"{held.doubt} {name}: {part.doubt}".strip()
     return held
+
+
+def _by_period(values: pd.Series, period: str) -> Any:
+    ends = pd.DatetimeIndex(values.index).to_period(period[0].upper()).end_time
+    return values.groupby(ends.normalize().rename("date"))
 
 
 def _opening(amounts: list[float], by_quantity: bool) -> str:

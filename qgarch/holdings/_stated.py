@@ -47,6 +47,8 @@ class Stated:
         about_var = given.keys() & {"es_column", "var_unit", "var_sign", "var_dated", "summed"}
         if about_var and "var_column" not in given:
             raise InputError(f"{min(about_var)} describes your own VaR. Pass var_column=NAME too.")
+        if isinstance(given.get("duration"), pd.Series):
+            given["duration"] = given["duration"].to_dict()
         reading = {name: given.pop(name) for name in READING if name in given}
         reading |= {name: _day(name, reading[name]) for name in reading.keys() & {"start", "end"}}
         return cls(reading, ranged, **given)

@@ -229,7 +229,7 @@ def _kind(values: Array, name: str, given: str | None, percent: bool, yields: bo
     """Returns keep changing sign, and prices stay positive. Of anything else, we ask."""
     if given in ("prices", "returns", "yields"):
         return given
-    if yields and given is None and says(name, "yield") and not meaning(name)[0]:
+    if yields and given is None and says(name, "yield") and meaning(name)[0] != "return":
         raise InputError(
             f"The column {name!r} is headed as a yield, and a bond's holder loses when that rises. "
             'Pass kind="yields" and the bond\'s duration=YEARS. If it is no yield, '

@@ -15,6 +15,7 @@ import qgarch
 from .._support.checks import MIN_RETURNS, as_count, as_returns
 from .._support.choices import ONE_LEVEL, OWN, PAPERS, wrong_level
 from .._support.data import as_data
+from .._support.dates import SLOW
 from ..errors import (
     FewExceedancesWarning,
     InputError,
@@ -152,7 +153,7 @@ def find(plan: Plan, held: Position) -> Findings:
 
     choose(plan.method)
     as_count(1 if plan.refit_every is None else plan.refit_every, "refit_every")
-    slow = held.period in ("week", "month", "quarter", "year")
+    slow = held.period in SLOW
     horizons = sorted({1, plan.horizon or (10 if plan.command == "report" and not slow else 1)})
     found = Findings(plan, held, {horizon: {} for horizon in horizons})
     found.first, found.longest = _days(plan, held, horizons[-1])

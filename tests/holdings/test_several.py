@@ -83,6 +83,8 @@ BROKERS = {
     "plain": "Symbol/CUSIP,Value Change,Value in USD\nAAA,1,6000\nlow,2,4000\nBRK.B,3,-2500",
     "dressed": DRESSED,
     "sides and lots": LOTS,
+    "letters": "Symbol,L/S,Amount,Value\nAAA,L,1,6000\nLOW,L,1,4000\nBRK.B,S,1,2500\nMM**,L,1,9",
+    "types": "Symbol,Term,Type,Value\nAAA,Short,Cash,6000\nLOW,Long,,4000\nBRK.B,Long,Short,2500",
     "quantities": "Name,Shares\n" + "\n".join(f"{k},{v / LAST[k]}" for k, v in HELD.items()),
 }
 
@@ -93,6 +95,34 @@ def test_every_form_of_holdings(layout):
     book = portfolio(FRAMES, holdings="held.csv")
     assert book.amounts.rename(str.upper).to_dict() == pytest.approx(HELD)
     assert any("'Cash & Cash" in note for note in book.notes) == (layout == "dressed")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Symbol,Side,Value\nAAA,Borrowed,5", "Write Long or Short"),
+        ("Symbol;Value\nAAA;33.942", "two ways"),
+        ("Date,Symbol,Value\n2021-01-04,AAA,5\n2021-01-05,AAA,6", "one day's rows"),
+        ("Symbol,Value\nAAA,5\nLOW,n/a", "'LOW' has no number"),
+        ("AAA,5\nLOW,6", "Head one Symbol"),
+    ],
+)
+def test_a_doubtful_list_of_holdings_is_refused(text, words):
+    Path("held.csv").write_text(text)
+    with pytest.raises(InputError, match=words):
+        portfolio(FRAMES, "held.csv")
+
+
+def test_months_are_matched_whatever_day_labels_them():
+    ends, starts = (pd.date_range("1990", periods=300, freq=f) for f in ("BME", "MS"))
+    prices = {name: CLOSES[name].set_axis(ends if name == "AAA" else starts) for name in HELD}
+    np.testing.assert_allclose(portfolio(prices, HELD).gains, GAINS, atol=1e-8)
+
+
+def test_a_portfolio_of_one_keeps_its_series_unit():
+    returns, options = CLOSES.pct_change(), {"unit": "fraction", "levels": 0.01}
+    one, alone = report(returns, {"AAA": -9}, **options), report(returns["AAA"], -9, **options)
+    pd.testing.assert_frame_equal(one.table, alone.table)
 
 
 def test_a_quantity_is_valued_at_the_traded_price():
@@ -144,6 +174,10 @@ def test_a_bond_among_shares():
     book = portfolio(CLOSES.join(yields), {"AAA": 1, "DGS10": 1e6}, duration={"DGS10": 8})
     np.testing.assert_allclose(book.gains["DGS10"], -8e4 * yields.diff()[1:])
     assert "convexity" in " ".join(book.notes)
+    held, prices = {"AAA": 1, "DGS10": 1e6}, CLOSES.join(yields / 100)
+    same = portfolio(prices, held, duration=pd.Series({"DGS10": 8}), unit="fraction")
+    np.testing.assert_allclose(same.gains, book.gains)
+    assert "'DGS10' as prices" in " ".join(portfolio(prices, held).notes)
 
 
 def test_a_fault_names_its_file_or_holding():

@@ -85,6 +85,7 @@ NAMES = [f"Z{letter}{number}" for letter in "ABCDEF" for number in range(10)]
     ("data", "options", "words", "remedy"),
     [
         (CLOSE.rename("Yield 10y") / 20, {}, 'kind="yields"', {"kind": "prices"}),
+        (CLOSE.rename("Last Yield") / 20, {}, 'kind="yields"', {"duration": 5}),
         (CLOSE / 20, {"kind": "yields"}, "duration=", {"duration": 5}),
         (CLOSE / 2000, {"duration": 5}, 'unit="fraction"', {"unit": "fraction"}),
         (RET.abs().rename("bills") / 1000, {}, 'kind="returns"', {"kind": "returns"}),
@@ -120,6 +121,12 @@ def test_a_question_names_an_option_that_works(data, options, words, remedy):
             "in percent",
         ),
         ({"ret": -RET, "var": VAR}, {"position": -1}, "sold short"),
+        ({"ret": -RET, "var": VAR}, {"position": -1, "var_sign": "return"}, "sold short"),
+        (
+            {"close": CLOSE, "var": VAR * CLOSE.shift()},
+            {"quantity": 100, "var_unit": "money"},
+            "Valued",
+        ),
         ({"close": CLOSE, "var": VAR * CLOSE.shift() / 100}, {"var_unit": "money"}, "a share"),
         ({"close": CLOSE, "var": 1e4 * VAR}, {"position": 1e6, "var_unit": "money"}, "in money"),
         ({"close": 1e3 * CLOSE, "var": VAR}, {}, "as the price"),
@@ -137,6 +144,7 @@ def test_one_var_written_in_many_ways_has_the_same_hits(table, options, words):
         ({"close": CLOSE, "var": VAR}, {}, 'var_unit="percent" or var_unit="money"'),
         ({"ret": RET.rolling(10).sum(), "var": 3 * VAR}, {}, "horizon=10"),
         ({"ret": RET / 10 + 1, "var": VAR / 10 - 1}, {"kind": "returns"}, 'var_sign="loss"'),
+        ({"pnl": 1e4 * RET, "var": 10 * VAR}, {}, "unit of 'var' is in doubt"),
         ({"desk": 1e4 * RET, "var": 1e4 * VAR}, {"position": -1}, 'unit="money"'),
         ({"ret": RET, "var": VAR, "es": VAR / 87}, {"es_column": "es"}, "one unit"),
         ({"ret": RET, "var": 1e4 * VAR}, {"var_unit": "money", "unit": "percent"}, "position="),
