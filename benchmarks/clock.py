@@ -8,8 +8,12 @@ import time
 from collections.abc import Callable, Mapping
 from typing import NamedTuple, TypeVar
 
+import psutil
+
 Row = Mapping[str, object]
 Result = TypeVar("Result")
+# Python code for the peak memory of the process that runs it, on Linux.
+PEAK_MB = 'int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) / 1024'
 
 
 def timed(work: Callable[[], Result]) -> tuple[float, Result]:
@@ -30,6 +34,18 @@ def command(*arguments: str, **environment: str) -> Finished:
         [sys.executable, "-W", "ignore", *arguments], env=os.environ | environment, text=True
     )
     return Finished(1000 * (_children() - before), printed)
+
+
+def until_printed(text: str, *arguments: str) -> float:
+    """Milliseconds until a Python command has printed `text`. It is then stopped."""
+    words = [sys.executable, "-W", "ignore", *arguments]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as run:
+        printed = run.stdout.read(len(text))
+        seconds = sum(psutil.Process(run.pid).cpu_times()[:4])
+        run.kill()
+    if printed != text:
+        raise RuntimeError(f"The command did not begin with its answer:\n{printed}")
+    return 1000 * seconds
 
 
 def _children() -> float:

@@ -1,19 +1,12 @@
-"""The waits that users notice, each against a yardstick measured in turn with it.
+"""The estimators' waits, each against a yardstick measured in turn with it.
 
 Both sides are CPU time and alternate, so a ratio holds even when the machine's speed does not.
 """
 
-import io
-import subprocess
-import sys
-import tarfile
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from importlib import import_module
-from pathlib import Path
 from tempfile import TemporaryDirectory
-from types import ModuleType
 
 import numpy as np
 from arch import arch_model
@@ -25,15 +18,7 @@ import qgarch
 THREE = [0.01, 0.025, 0.05]
 SIX = THREE + [0.95, 0.975, 0.99]
 DAYS = 20  # refits in one turn
-RELEASE = "91a6211"
 START = "import qgarch; y = qgarch.datasets.sp500(); "
-GJR_BACKTEST = f"""
-import qgarch
-y = qgarch.log_returns(qgarch.datasets.ohlc("nasdaq")["close"])
-qgarch.rolling_shortfall(
-    y, {THREE}, 1000, "gjr-skewt", 20, start=len(y) - 3000, expanding=True, max_window=5000
-)
-"""
 
 
 def row(work: str, against: str, ms: float, yardstick_ms: float) -> Row:
@@ -62,13 +47,6 @@ def first_uses() -> Iterator[Row]:
     yield row("first rolling QR", "a later one", *times)
 
 
-def report() -> Iterator[Row]:
-    """The README's command, and a backtest of its rival on the same days, each a new process."""
-    commands = ["-m", "qgarch", "report", "--example", "nasdaq"], ["-c", GJR_BACKTEST]
-    times = [command(*words).ms for words in commands]
-    yield row("qgarch report", "one GJR backtest", *times)
-
-
 def stretches(window: int, count: int) -> list[tuple[Array, Array]]:
     """Returns and ranges of the S&P 500, evenly spread: each a window and the days after it."""
     prices = qgarch.datasets.ohlc()
@@ -84,31 +62,14 @@ def in_turn(works: list[Callable[[Array, Array], object]], window: int, count: i
     return np.mean(turns[1:], axis=0)
 
 
-def released(folder: str) -> ModuleType:
-    """The last release, from the repository's history, as a package of another name."""
-    git = ["git", "archive", "--prefix=released/", f"{RELEASE}:qgarch"]
-    archive = subprocess.check_output(git, cwd=Path(__file__).parents[1])
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-    methods = Path(folder, "released", "methods.py")
-    methods.write_text(methods.read_text().replace('f"qgarch.', 'f"released.'))
-    sys.path.append(folder)
-    return import_module("released")
-
-
 def daily_fits() -> Iterator[Row]:
-    """One fit of a rolling forecast at six levels, beside the release's and in larger models."""
-
-    def roll(method: str, library: ModuleType = qgarch, **options: object) -> Callable:
-        return lambda y, x: library.rolling_forecast(y, SIX, method=method, **options)
-
-    with TemporaryDirectory() as folder:
-        old = released(folder)
-        works = [roll("qr"), roll("qr", old), roll("cqr"), roll("cqr", old)]
-        works += [roll("qr", leverage=True), lambda y, x: qgarch.rolling_forecast(y, SIX, x=x)]
-        qr, old_qr, cqr, old_cqr, leverage, ranged = in_turn(works, 1000, 50) / (DAYS * len(SIX))
-    yield row("a QR fit", "the last release", qr, old_qr)
-    yield row("a CQR fit", "the last release", cqr, old_cqr)
+    """One fit of a rolling forecast at six levels, in models larger than the plain one."""
+    works = [
+        lambda y, x: qgarch.rolling_forecast(y, SIX),
+        lambda y, x: qgarch.rolling_forecast(y, SIX, leverage=True),
+        lambda y, x: qgarch.rolling_forecast(y, SIX, x=x),
+    ]
+    qr, leverage, ranged = in_turn(works, 1000, 50) / (DAYS * len(SIX))
     yield row("QR with leverage", "plain QR", leverage, qr)
     yield row("QR with the range", "plain QR", ranged, qr)
 
@@ -147,5 +108,5 @@ def two_workers() -> Iterator[Row]:
 
 
 def every_ratio() -> list[Row]:
-    parts = first_uses, report, daily_fits, our_methods, growing_window, two_workers
+    parts = first_uses, daily_fits, our_methods, growing_window, two_workers
     return [found for part in parts for found in part()]

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 
-from clock import Row, command
+from clock import PEAK_MB, Row, command
 from ratios import SIX
 
 PRELUDE = "import qgarch\n"
@@ -20,15 +20,14 @@ qgarch.rolling_forecast(y, {taus}, 3000, "cqr", n_jobs={n_jobs})
 GROWTH = """
 import time
 process, repeats = qgarch.paper_process("constant"), max(2, 100_000 // {n})
-qgarch.{fit}(process.simulate(1000, seed=0), 0.05)
+qgarch.{fit}(process.simulate(10_000, seed=0), 0.05)  # long enough to load the kernels
 spent = 0
 for seed in range(repeats):
     y, start = process.simulate({n}, seed=seed), time.process_time()
     fit = qgarch.{fit}(y, 0.05)
     spent += time.process_time() - start
 fit.std_err
-peak = open("/proc/self/status").read().split("VmHWM:")[1].split()[0]
-print(1000 * spent / repeats, int(peak) / 1024)
+print(1000 * spent / repeats, {peak})
 """
 
 
@@ -37,9 +36,8 @@ def growth() -> list[Row]:
     rows: list[Row] = []
     for fit in ("fit_qr", "fit_cqr"):
         for n in (1000, 30_000, 1_000_000):
-            ms, megabytes = map(
-                float, command("-c", PRELUDE + GROWTH.format(fit=fit, n=n)).printed.split()
-            )
+            code = PRELUDE + GROWTH.format(fit=fit, n=n, peak=PEAK_MB)
+            ms, megabytes = map(float, command("-c", code).printed.split())
             rows.append({"fit": fit, "n": n, "ms": ms, "megabytes": megabytes})
     return rows
 

@@ -1,7 +1,7 @@
 """Run the benchmarks, or the named ones, and store their results for the book's page on speed.
 
 make bench  # the timings, which need a quiet machine
-make bench ONLY="ratios growth"
+make bench ONLY="answer holdings"
 make bench ONLY=exactness  # slow, and needs no quiet machine
 """
 
@@ -18,6 +18,7 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import exactness  # noqa: E402
 import pandas as pd  # noqa: E402
 import ratios  # noqa: E402
+import reports  # noqa: E402
 import resources  # noqa: E402
 import speed  # noqa: E402
 
@@ -25,6 +26,8 @@ from qgarch._numerics import kernels  # noqa: E402
 
 STORE = Path(__file__).parents[1] / "book" / "results" / "benchmarks.json"
 TIMINGS = {
+    "answer": reports.time_to_answer,
+    "holdings": reports.holdings,
     "ratios": ratios.every_ratio,
     "speed": speed.against_baseline,
     "growth": resources.growth,
