@@ -16,7 +16,7 @@ qgarch.plots.use_style()
 # %% [markdown]
 # ## How long does a report take?
 #
-# `make bench` measures every time on this page, and stores it. Each is processor time on one thread of the computer below. Yours will differ, so most are given beside a yardstick that was timed in turn with them.
+# The timings on this page are stored by `make bench`. They are processor time on one thread of the computer below, and can vary by half between runs. Yours will differ too, so most are given beside a yardstick that was timed in turn with them.
 
 # %% tags=["hide-input"]
 import json
@@ -212,7 +212,7 @@ def ruled_out(inputs, slopes, beta):
 
 
 # %% [markdown]
-# {numref}`fig-speed-bound` shades what one solve rules out, without leverage and with it. A solve on the left slope of either valley rules out every smaller $\beta_1$.
+# {numref}`fig-speed-bound` shades what one solve rules out, without leverage and with it. In both, the solve at 0.75, on the valley's left slope, rules out every smaller $\beta_1$.
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The profile loss of the S&P 500 at the 95% level. One solve, at the dot, proves that no point in the shaded region is lower than the dot. Drag the slider to move the solve.", "name": "fig-speed-bound"}, "image": {"alt": "Two valley-shaped curves of loss against beta, without and with leverage. On each a dot sits on the left slope, and the region to the left of the dot is shaded."}}
 models = {"plain": plain, "with leverage": np.array([y.clip(0), (-y).clip(0)])}
