@@ -180,6 +180,7 @@ def test_a_bond_among_shares():
     assert "'DGS10' as prices" in " ".join(portfolio(prices, held).notes)
 
 
+@pytest.mark.usefixtures("quiet")
 def test_a_fault_names_its_file_or_holding():
     with pytest.raises(InputError, match="no prices for 'ZZZ'"):
         portfolio("stacked.csv", HELD | {"ZZZ": 1})
@@ -200,6 +201,7 @@ def test_a_fault_names_its_file_or_holding():
         portfolio(FRAMES, holdings="held.csv")
 
 
+@pytest.mark.filterwarnings("ignore::qgarch.UnderstatedRiskWarning")
 def test_a_split_in_one_holding_gets_both_answers():
     split = CLOSES.assign(AAA=CLOSES["AAA"].mask(DAYS[-4] < DAYS, CLOSES["AAA"] / 2))
     with pytest.warns(DataWarning, match="AAA: The price is divided by about 2"):

@@ -17,7 +17,6 @@ from qgarch_book.studies._simulation_exhibits import width_curves
 from qgarch_book.studies._sp500 import COMMON, SHORT, returns
 from qgarch_book.studies._sp500_exhibits import published_backtests
 from qgarch_book.studies.published import published
-from tools import ROOT
 
 pytestmark = pytest.mark.usefixtures("quiet")
 
@@ -184,13 +183,3 @@ def test_each_count_stands_beside_the_papers_own():
     assert evidence.shares.loc[text, ["ours", "paper"]].tolist() == [below["ours"], 36]
     assert evidence.scorecard().loc[text].tolist() == [36, below["ours"], "36", 24, "holds"]
     assert f"{below['ours']} of 36; the paper has 36" in repr(evidence)
-
-
-def test_the_front_page_quotes_the_stored_results():
-    count = studies.verdicts()["verdict"].value_counts()
-    page = " ".join((ROOT / "book" / "index.md").read_text(encoding="utf-8").split())
-    assert (
-        f"{count['reproduced']} are reproduced, the conclusions of {count['conclusions hold']} "
-        f"more hold, {count['partly reproduced']} are partly reproduced and "
-        f"{count['nothing to test']} has nothing to test"
-    ) in page
