@@ -74,9 +74,10 @@ def holdings() -> list[Row]:
             code = PORTFOLIO.format(folder=folder, count=count, peak=PEAK_MB)
             return np.array(command("-c", code).printed.split(), float)
 
-        # The short run is on both sides of the long one, in case the machine's speed drifts.
-        before, large, after = map(measure, (50, 500, 50))
+        # A machine's speed drifts, so the short runs last as long in all, and on both sides.
+        runs = [measure(count) for count in [50] * 5 + [500] + [50] * 5]
+    large = runs.pop(5)
     return [
         {"holdings": count, "ms": ms, "reading_ms": reading, "megabytes": peak}
-        for count, (ms, reading, peak) in [(50, (before + after) / 2), (500, large)]
+        for count, (ms, reading, peak) in [(50, np.mean(runs, axis=0)), (500, large)]
     ]

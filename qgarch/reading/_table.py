@@ -109,7 +109,7 @@ class Table:
         later = [row for line, row in source.rows(step) if line > lines[-1]]
         self.padding = [""] * max(map(len, rows))
 
-        self._sample([r for r in [*rows, *later] if any(marks(x) or is_date(x) for x in r)])
+        self._sample([r for r in [*rows, *later] if any(is_date(x) or marks(x) for x in r)])
         if not self.numeric:
             line, cells = head[len(head) // 2]
             raise InputError(

@@ -12,7 +12,7 @@ import pandas as pd
 
 import qgarch
 
-from .._support.checks import MIN_RETURNS, as_count, as_returns
+from .._support.checks import MIN_RETURNS, Array, as_count, as_levels, as_returns
 from .._support.choices import ONE_LEVEL, OWN, PAPERS, wrong_level
 from .._support.data import as_data
 from .._support.dates import SLOW
@@ -237,25 +237,34 @@ def _tested(
     return Run(risk, tests.loc[:, ~tests.columns.duplicated()].rename_axis("level"), q, es)
 
 
-def next_risk(plan: Plan, held: Position, method: str, longest: int, horizon: int) -> pd.DataFrame:
+def next_risk(
+    plan: Plan, held: Position, method: str, longest: int, horizon: int, quiet: bool = False
+) -> pd.DataFrame:
     """The next VaR and ES: as returns, and where the unit is known, as what the position loses."""
     y, options = held.y.iloc[-longest:], _options(plan, held, method)
     ahead = partial(forecast, y, method=method, horizon=horizon, **options)
     losses = ["var", "es"] if METHODS[method].shortfall else ["var"]
     if plan.command == "report" and len(y) < SHORTEST_FIT:  # said once, not by each fit
         warnings.simplefilter("ignore", FewExceedancesWarning)
-    risk = ahead(taus=plan.levels)[["quantile", *losses]].rename_axis("level")
-    risk["tail"] = np.where(risk.index < 0.5, "lower", "upper")
+    asked = plan.levels if quiet and method not in PAPERS else []  # then one fit serves both
 
     @cache
-    def deeper(lower: bool) -> pd.DataFrame:
+    def deeper(lower: bool) -> tuple[pd.DataFrame, Array]:
         widest = max(min(level, 1 - level) for level in plan.levels if (level < 0.5) == lower)
         reach = 10 / PATHS if horizon > 1 else 0  # the simulated paths go only so far into a tail
         tails = np.array([widest, *(tail for tail in _DEEPER if reach <= tail < widest - 1e-9)])
+        levels = as_levels(tails if lower else 1 - tails)
         with warnings.catch_warnings(action="ignore"):  # they give the tail only its shape
-            return ahead(taus=tails if lower else 1 - tails)
+            return ahead(taus=list(dict.fromkeys([*levels, *asked]))), levels
 
-    risk = risk.join(held.lost(risk[losses], lambda level: deeper(level < 0.5)))
+    def tail_of(level: float) -> pd.DataFrame:
+        table, levels = deeper(level < 0.5)
+        return table.loc[levels]
+
+    risk = deeper(asked[0] < 0.5)[0].loc[asked] if asked else ahead(taus=plan.levels)
+    risk = risk[["quantile", *losses]].rename_axis("level")
+    risk["tail"] = np.where(risk.index < 0.5, "lower", "upper")
+    risk = risk.join(held.lost(risk[losses], tail_of))
     if held.doubtful:
         without = next_risk(plan, held.without_doubtful(), method, longest, horizon)
         risk = risk.join(without.drop(columns="tail").add_suffix("_without"))
