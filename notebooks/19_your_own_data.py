@@ -207,10 +207,7 @@ print(str(judged).split("The tests")[0].strip())
 # - Read the report's first sentence first. Where a move may be a split, find out before you act.
 # - State a VaR as a share of the position, with its level, its horizon, its tail and its backtest.
 # - Convert the whole tail before you average it.
-# - Choose the method before you see its backtest.
-#
-# One series is too little evidence for that choice. [The next chapter](20_which_method.ipynb) makes
-# it on many.
+# - Choose the method before you see its backtest, from [the next chapter](20_which_method.ipynb).
 #
 # ## Further reading
 #
@@ -219,8 +216,6 @@ print(str(judged).split("The tests")[0].strip())
 # [Basel Committee (1996)](../book/bibliography.md#basel1996).
 #
 # ## Exercises
-#
-# The solutions run on whichever series you chose, if it is long enough for a backtest.
 #
 # :::{exercise}
 # :label: ex-own-precision

@@ -147,13 +147,8 @@ def judge_by_rank(S: float, draws: Array, significance: float) -> tuple[float, f
     return float((1 + np.sum(draws >= S)) / (len(draws) + 1)), float(critical)
 
 
-# %% [markdown]
-# ## Putting it together
-#
-# `constancy_test` checks its arguments, takes one of the two routes, and labels the answer.
-
-
 # %% tags=["hide-input"]
+# `constancy_test` checks its arguments, takes one of the two routes, and labels the answer.
 def constancy_test(
     path: QRPath,
     coefficient: str | Vector = "beta1",

@@ -305,13 +305,9 @@ def quantile_jacobian(scale: Coefficients, lam: float, tau: float) -> Array:
     return np.column_stack([in_scale, in_lambda])
 
 
-# %% [markdown]
-# ## Putting it together
-#
+# %% tags=["hide-input"]
 # `estimate` is the one route from a window of returns to CQR's estimates, with a range for each
 # target level. A range of no width is QR. `fit_cqr` adds labels and warnings.
-
-# %% tags=["hide-input"]
 NARROW_RANGE = Doubt(
     FewExceedancesWarning,
     "fewer than ten returns are expected beyond any of the levels used. Raise h or use more data.",

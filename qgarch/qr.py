@@ -296,14 +296,10 @@ def shortfall_rule(estimate: QREstimate) -> Callable[[Array, float], float]:
     return shortfall
 
 
-# %% [markdown]
-# ## Putting it together
-#
+# %% tags=["hide-input"]
 # `estimate` is the one route from a window of returns to QR's estimates. `fit_qr`, the paths of
 # levels and the rolling forecasts all take it. A `QREstimate` computes each of the above when it
 # is first asked for. `fit_qr` adds labels and warnings, and wraps it in the result that you meet.
-
-# %% tags=["hide-input"]
 FEW_EXCEEDANCES = Doubt(
     FewExceedancesWarning,
     "fewer than ten returns are expected beyond the quantile. "

@@ -57,8 +57,13 @@ Tests = dict[str, tuple[float, str]]  # by column: a p-value, and its fault if s
 # %% [markdown]
 # ## The size of the shortfall
 #
-# On a day with a hit, the overshoot $(q_t - y_t) / (q_t - e_t)$ has mean 1 if the shortfall $e_t$
-# is right. A mean above 1 gets a $t$ test. But overshoots are skewed, so most samples have a mean
+# If the shortfall $e_t$ is right, the overshoot on the days with a hit has mean 1:
+#
+# $$
+# E \left[ \frac{q_t - y_t}{q_t - e_t} \;\middle|\; y_t < q_t \right] = 1 .
+# $$
+#
+# A mean above 1 gets a $t$ test. But overshoots are skewed, so most samples have a mean
 # below 1, and a $t$ test would often call a right ES too large. On that side we take each to be
 # gamma with shape 1/2, which has the variance of a $t(4)$ tail. Either p-value is then doubled.
 # Over $k$ days, [$c$ hits count as one](backtests.py#periods-longer-than-a-day).

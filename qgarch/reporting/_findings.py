@@ -259,7 +259,7 @@ def next_risk(
 
     def tail_of(level: float) -> pd.DataFrame:
         table, levels = deeper(level < 0.5)
-        return table.loc[levels]
+        return table.loc[levels.tolist()]
 
     risk = deeper(asked[0] < 0.5)[0].loc[asked] if asked else ahead(taus=plan.levels)
     risk = risk[["quantile", *losses]].rename_axis("level")
