@@ -67,8 +67,10 @@ def hold(prices: Any, position: Any, stated: Stated) -> Position:
     if (prices is None) == (stated.example is None):
         raise InputError('Give either prices, or example="nasdaq".')
     if isinstance(prices, list | tuple | np.ndarray):
-        files = len(prices) and not isinstance(prices[0], Real | np.ndarray)
-        prices = pd.DataFrame(prices) if not files else prices if len(prices) > 1 else prices[0]
+        if not len(prices) or isinstance(prices[0], Real | np.ndarray):  # numbers, not files
+            prices = pd.DataFrame(prices)
+        elif len(prices) == 1:
+            prices = prices[0]
     size, by_quantity, notes = next(iter(given), None), stated.quantity is not None, list[str]()
     if stated.holdings is not None or isinstance(size, pd.DataFrame | str | PathLike):
         with naming(size):

@@ -105,8 +105,10 @@ def _unit(
     fits = [key for key, (_, k) in readings.items() if low < abs((size * k).median()) < high]
     if stated.var_unit and len(readings) == 1:
         fits = list(readings)
-    if len(fits) == 1 and (stated.var_unit or held.unit == "money" or "money" not in fits[0]):
-        return fits[0], readings[fits[0]][1]
+    if len(fits) == 1:
+        unit, factor = readings[fits[0]]
+        if unit != "money" or "money" in (stated.var_unit, held.unit):  # money is never guessed
+            return fits[0], factor
     if stated.var_unit and held.unit:
         raise InputError(
             "The VaR may be for one share or for the whole position. For one share, pass no "

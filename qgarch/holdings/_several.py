@@ -34,7 +34,7 @@ def several(prices: Any, sizes: dict[str, float], by_quantity: bool, stated: Sta
     if stray := [name for name in durations or () if name not in sizes]:
         raise InputError(f"There is a duration for {listed(stray)}, which is not held. Correct it.")
 
-    parts, notes = dict[str, Position](), list[str]()
+    parts, returns, notes = dict[str, Position](), dict[str, pd.Series](), list[str]()
     for name, (source, where) in _sources(prices, list(sizes), stated, opening).items():
         own = replace(stated, quantity=sizes[name] if by_quantity else None)
         if durations is not None:  # only those named are yields
@@ -44,7 +44,7 @@ def several(prices: Any, sizes: dict[str, float], by_quantity: bool, stated: Sta
             parts[name] = part = series(source, sizes[name], own, name)
             if part.signed:
                 raise InputError("A profit and loss cannot be scaled to a holding. Give prices.")
-            part.returns(logs=True)
+            returns[name] = part.returns(logs=True)
         for warning in caught:
             warn(f"{where}: {warning.message}", warning.category)
         opening += part.opening[:1] * (part.kind != "prices")
@@ -59,7 +59,6 @@ def several(prices: Any, sizes: dict[str, float], by_quantity: bool, stated: Sta
         hint = "If one is a bond's yield, give the option duration under its name."
         opening.append(f"Read {listed(bare, 8)} as prices. {hint}")
 
-    returns = {name: part.returns(logs=True) for name, part in parts.items()}
     ranges = {name: part.x for name, part in parts.items()}
     (period,), days = periods, next(iter(returns.values())).index
     if period in SLOW and not all(y.index.equals(days) for y in returns.values()):

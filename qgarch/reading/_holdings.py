@@ -55,7 +55,7 @@ def _securities(file: Prices, notes: list[str]) -> tuple[pd.DataFrame, bool]:
     try:
         source = open_source(file, Request())
     except InputError as error:  # the option `sheet` belongs to the prices
-        advice = re.sub(r"Choose one, such as sheet=.*", "Save the holdings' alone.", str(error))
+        advice = re.sub(r"Choose one, such as sheet=.*", "Save one sheet alone.", str(error))
         raise InputError(advice) from None
     rows = list(source.rows(1))
     top = next((n for n, (_, row) in enumerate(rows) if len(row) > 1 and _find(row, *_CODES)), None)

@@ -238,7 +238,7 @@ def _tested(
 
 
 def next_risk(
-    plan: Plan, held: Position, method: str, longest: int, horizon: int, quiet: bool = False
+    plan: Plan, held: Position, method: str, longest: int, horizon: int, one_fit: bool = False
 ) -> pd.DataFrame:
     """The next VaR and ES: as returns, and where the unit is known, as what the position loses."""
     y, options = held.y.iloc[-longest:], _options(plan, held, method)
@@ -246,7 +246,7 @@ def next_risk(
     losses = ["var", "es"] if METHODS[method].shortfall else ["var"]
     if plan.command == "report" and len(y) < SHORTEST_FIT:  # said once, not by each fit
         warnings.simplefilter("ignore", FewExceedancesWarning)
-    asked = plan.levels if quiet and method not in PAPERS else []  # then one fit serves both
+    asked = plan.levels if one_fit and method not in PAPERS else []  # which gives no warnings
 
     @cache
     def deeper(lower: bool) -> tuple[pd.DataFrame, Array]:

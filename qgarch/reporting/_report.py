@@ -71,7 +71,7 @@ class Report:
 
     @property
     def table(self) -> pd.DataFrame:
-        """The rows of the command's CSV file: one for each horizon, method and level."""
+        """The rows of the command's CSV file, one for each horizon, method and level."""
         return self._found.table.copy()
 
     @property

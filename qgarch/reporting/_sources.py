@@ -26,7 +26,7 @@ def contributions(found: Findings, horizon: int) -> pd.DataFrame:
         alone = 0 * total.filter(like="amount")  # if its price never moves
         if part.y.any():
             with warnings.catch_warnings(action="ignore"):  # the portfolio's own have been given
-                alone = next_risk(own, part, plan.method, len(part.y), horizon, quiet=True)
+                alone = next_risk(own, part, plan.method, len(part.y), horizon, one_fit=True)
         table = {"amount": book.amounts[name], "share": shares[name]}
         table |= {key: shares[name] * total[key] for key in ("var_amount", "es_amount")}
         table |= {f"{key}_alone": alone[f"{key}_amount"].to_numpy() for key in ("var", "es")}
